@@ -1,0 +1,17 @@
+// Fastify's plugins require() these ES modules, which Jest can do by itself only from Node 24.9.
+const ESM_ONLY = 'path-to-regexp|content-disposition|cookie';
+
+export default {
+  roots: ['<rootDir>/test'],
+  testMatch: ['**/*.spec.ts'],
+  testTimeout: 30_000,
+  restoreMocks: true,
+  extensionsToTreatAsEsm: ['.ts'],
+  transform: { '\\.[jt]s$': ['ts-jest', { useESM: true, tsconfig: 'test/tsconfig.json' }] },
+  transformIgnorePatterns: [`^(?!.*/node_modules/(${ESM_ONLY})/).*\\.js$`],
+  moduleNameMapper: {
+    '^nestjs-vk-auth$': '<rootDir>/lib/index.ts',
+    '^nestjs-vk-auth/testing$': '<rootDir>/lib/testing/index.ts',
+    '^(\\.{1,2}/.*)\\.js$': '$1',
+  },
+};

@@ -1,0 +1,4 @@
+import { writeFileSync } from 'node:fs';
+
+// The package is "type": "module", so Node needs telling that this folder is not.
+writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
