@@ -1,0 +1,65 @@
+import type { ExecutionContext } from '@nestjs/common';
+import type { VkLaunchParams } from './launch/params.js';
+import { policyOf } from './policy.js';
+import { transportOf } from './transports/index.js';
+import type { VkAuthVerifier } from './vk-auth.verifier.js';
+
+/** Proof that the guard let a call through. `params` is absent on public and anonymous calls. */
+export interface Admission {
+  readonly params: VkLaunchParams | undefined;
+}
+
+interface Entry extends Admission {
+  args: readonly unknown[];
+  readonly owner: object;
+  readonly verifier: VkAuthVerifier | undefined;
+}
+
+// By handler, then by the call's anchor. Nothing is put on a request, where a caller's data lives.
+const entries = new WeakMap<object, WeakMap<object, Entry>>();
+
+/** Records the guard's decision. `verifier` is given unless the route is public. */
+export function admit(
+  context: ExecutionContext,
+  verifier?: VkAuthVerifier,
+  params?: VkLaunchParams,
+): void {
+  const anchor = transportOf(context).anchor(context);
+  if (!anchor) return;
+  let byAnchor = entries.get(context.getHandler());
+  if (!byAnchor) entries.set(context.getHandler(), (byAnchor = new WeakMap()));
+  byAnchor.set(anchor, { args: context.getArgs(), owner: context.getClass(), verifier, params });
+}
+
+/** After a refusal, keeps an earlier message's entry from answering for this one. */
+export function revoke(context: ExecutionContext): void {
+  const entry = entryOf(context);
+  if (entry) entry.args = [];
+}
+
+export function admissionOf(context: ExecutionContext): Admission | undefined {
+  const entry = entryOf(context);
+  if (entry?.owner !== context.getClass()) return undefined;
+  const args = context.getArgs<unknown[]>();
+  if (!entry.verifier || args.every((arg, i) => Object.is(arg, entry.args[i]))) return entry;
+
+  // Nest gives a socket message no identity, and a later one has overtaken this one on its way to
+  // the handler. The two may carry different credentials, so this one is verified again.
+  const result = entry.verifier.verify(context);
+  if (result.ok) return result;
+  const isAnonymous = result.reason === 'missing' && policyOf(context) === 'optional';
+  return isAnonymous ? { params: undefined } : undefined;
+}
+
+function entryOf(context: ExecutionContext): Entry | undefined {
+  const anchor = transportOf(context).anchor(context);
+  return anchor && entries.get(context.getHandler())?.get(anchor);
+}
+
+/**
+ * The verified params of this call, for other guards, interceptors and parameter decorators.
+ * `undefined` before `VkLaunchGuard` has run, and on a public or anonymous call.
+ */
+export function getVkLaunch(context: ExecutionContext): VkLaunchParams | undefined {
+  return admissionOf(context)?.params;
+}

@@ -1,0 +1,62 @@
+import { readOptions, type Settings, type VkAuthenticatorOptions } from './options.js';
+import type { VkLaunchParams } from './params.js';
+import { InvalidInitDataError } from './refusal.js';
+import { checkTime, judge, parse, type VkVerifyResult } from './verdict.js';
+
+/**
+ * Checks launch parameters. Inject it, or use it without Nest.
+ *
+ * @example
+ * const result = new VkMiniAppAuthenticator({ appId, appSecret }).verify(header);
+ * if (result.ok) greet(result.params.vk_user_id);
+ */
+export class VkMiniAppAuthenticator {
+  // Private, so that logging the authenticator cannot show a key.
+  readonly #settings: Settings;
+
+  constructor(options: VkAuthenticatorOptions) {
+    this.#settings = readOptions(options);
+  }
+
+  /** Checks form, app id, signature and time. Never throws. */
+  verify(credential: unknown): VkVerifyResult {
+    return judge(credential, this.#settings);
+  }
+
+  /**
+   * The params, or `null` for a wrong app, signature or time.
+   * @throws InvalidInitDataError when the credential is missing or malformed.
+   */
+  getVerifiedLaunchParams(credential: unknown): VkLaunchParams | null {
+    const result = this.verify(credential);
+    if (result.ok) return result.params;
+    if (result.reason !== 'missing' && result.reason !== 'malformed') return null;
+    throw new InvalidInitDataError(result.message, result.reason);
+  }
+
+  /**
+   * Parses only: the result is not to be trusted until `isSigned` says so.
+   * @throws InvalidInitDataError when the credential is missing or malformed.
+   */
+  getLaunchParams(credential: unknown): VkLaunchParams {
+    const params = parse(credential, this.#settings.allowUnknownValues);
+    if ('reason' in params) throw new InvalidInitDataError(params.message, params.reason);
+    return params;
+  }
+
+  /** Whether app id, signature and time are all good. False for an edited copy of good params. */
+  isSigned(params: VkLaunchParams): boolean {
+    try {
+      const result = this.verify(params.getData());
+      // The caller will read the typed fields, so they must be what the signed pairs say.
+      return result.ok && JSON.stringify(result.params) === JSON.stringify(params);
+    } catch {
+      return false;
+    }
+  }
+
+  /** Whether the launch is older than the TTL. Says nothing of its signature. */
+  isExpired(params: VkLaunchParams): boolean {
+    return checkTime(params.vk_ts, this.#settings.ttlMs)?.reason === 'expired';
+  }
+}

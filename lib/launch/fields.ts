@@ -1,0 +1,119 @@
+import type { Pairs } from './pairs.js';
+import { type FieldName, LANGUAGES, PLATFORMS, ROLES, type VkLaunchParams } from './params.js';
+import { quote } from './quote.js';
+import { malformed, type Unreadable } from './refusal.js';
+
+interface Field<Value> {
+  /** Gives `undefined` for text outside the type. */
+  read(text: string): Value | undefined;
+  expected: string;
+  listed?: readonly string[];
+  required?: true;
+  absent?: Value;
+}
+
+const id: Field<number> = { read: readId, expected: 'a positive integer' };
+const time: Field<Date> = { read: readTime, expected: 'a Unix time' };
+const flag: Field<boolean> = { read: readFlag, expected: '0 or 1' };
+const text: Field<string> = { read: (value) => value, expected: 'text' };
+const list: Field<readonly string[]> = {
+  read: (value) => Object.freeze(value ? value.split(',') : []),
+  expected: 'a list',
+};
+
+function oneOf<Value extends string>(listed: readonly Value[]): Field<Value> {
+  return { read: (value) => (value ? (value as Value) : undefined), expected: 'a name', listed };
+}
+
+const TABLE: { [Name in FieldName]: Field<NonNullable<VkLaunchParams[Name]>> } = {
+  vk_app_id: { ...id, required: true },
+  vk_user_id: { ...id, required: true },
+  vk_ts: { ...time, required: true },
+  vk_are_notifications_enabled: { ...flag, required: true },
+  vk_is_app_user: { ...flag, required: true },
+  vk_is_favorite: { ...flag, absent: false }, // Odnoklassniki does not send it.
+  vk_access_token_settings: { ...list, required: true },
+  vk_language: { ...oneOf(LANGUAGES), required: true },
+  vk_platform: { ...oneOf(PLATFORMS), required: true },
+  vk_group_id: id,
+  vk_viewer_group_role: oneOf(ROLES),
+  vk_profile_id: id,
+  vk_testing_group_id: id,
+  vk_has_profile_button: flag,
+  vk_is_play_machine: flag,
+  vk_is_recommended: flag,
+  vk_is_widescreen: flag,
+  vk_ref: text,
+  vk_chat_id: text,
+  vk_request_key: text,
+};
+
+const FIELDS = Object.entries<Field<unknown>>(TABLE);
+
+export interface Fields {
+  readonly params: VkLaunchParams;
+  /** The first field whose value this version does not list. The caller decides on it. */
+  readonly unlisted: FieldName | undefined;
+}
+
+/** Gives the pairs their types. */
+export function readFields(pairs: Pairs): Fields | Unreadable {
+  if (!pairs.sign) return malformed('sign is missing or empty.');
+  const params = new Launch(pairs.signed, pairs.sign);
+  let unlisted: FieldName | undefined;
+  for (const [name, field] of FIELDS) {
+    const raw = pairs.signed.get(name);
+    if (raw === undefined) {
+      if (field.required) return malformed(`${name} is missing.`);
+      if (field.absent !== undefined) params[name] = field.absent;
+      continue;
+    }
+    const value = field.read(raw);
+    if (value === undefined) return malformed(`${name} must be ${field.expected}: ${quote(raw)}.`);
+    if (field.listed && !field.listed.includes(raw)) unlisted ??= name as FieldName;
+    params[name] = value;
+  }
+  return { params: Object.freeze(params) as unknown as VkLaunchParams, unlisted };
+}
+
+export function refuseUnlisted(params: VkLaunchParams, name: FieldName): Unreadable {
+  const value = quote(String(params[name]));
+  return malformed(`${name} has a value that this version does not list: ${value}.`);
+}
+
+// Private fields keep `sign` out of JSON.stringify, console.log and copies.
+class Launch {
+  [field: string]: unknown;
+  readonly #signed: ReadonlyMap<string, string>;
+  readonly #sign: string;
+
+  constructor(signed: ReadonlyMap<string, string>, sign: string) {
+    this.#signed = signed;
+    this.#sign = sign;
+  }
+
+  get sign(): string {
+    return this.#sign;
+  }
+
+  getData(): Record<string, string> {
+    return { ...Object.fromEntries(this.#signed), sign: this.#sign };
+  }
+}
+
+export function readId(text: string): number | undefined {
+  const value = /^[1-9]\d*$/.test(text) ? Number(text) : NaN;
+  return Number.isSafeInteger(value) ? value : undefined;
+}
+
+export function readTime(text: string): Date | undefined {
+  const value = /^\d+$/.test(text) ? Number(text) : NaN;
+  // Odnoklassniki sends milliseconds. As seconds, 10^11 is past the year 5000.
+  const date = new Date(value < 1e11 ? value * 1000 : value);
+  return Number.isNaN(date.getTime()) ? undefined : date;
+}
+
+function readFlag(text: string): boolean | undefined {
+  if (text === '1' || text === 'true') return true;
+  return text === '0' || text === 'false' ? false : undefined;
+}

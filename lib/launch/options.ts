@@ -1,0 +1,117 @@
+import { createSecretKey, type KeyObject } from 'node:crypto';
+import { readId } from './fields.js';
+
+/** One VK app. `undefined` compiles, so that `process.env` needs no `!`, and stops the boot. */
+export interface VkAppOptions {
+  /** The app's id: a number, or its digits as a string. */
+  appId: number | string | undefined;
+  /** The app's secure key ("Защищённый ключ"), not the service token. */
+  appSecret: string | undefined;
+}
+
+/** Give `appId` and `appSecret`, or `apps`. */
+export interface VkAuthenticatorOptions extends Partial<VkAppOptions> {
+  /** Several apps on one back end. The same id twice accepts both keys, for rotation. */
+  apps?: readonly VkAppOptions[] | undefined;
+  /** How long a launch lives: 0 or more, or `Infinity`. Default: 3600. */
+  ttlSeconds?: number | string | undefined;
+  /** Accept languages, platforms and roles that this version does not list. Default: false. */
+  allowUnknownValues?: boolean | undefined;
+}
+
+export interface Settings {
+  readonly keys: ReadonlyMap<number, readonly KeyObject[]>;
+  readonly ttlMs: number;
+  readonly allowUnknownValues: boolean;
+}
+
+export const DEFAULT_TTL_SECONDS = 3600;
+
+const APP_OPTIONS = ['appId', 'appSecret'];
+// The last two are the module's, so that one options object serves both.
+const OPTIONS = [
+  ...APP_OPTIONS,
+  'apps',
+  'ttlSeconds',
+  'allowUnknownValues',
+  'header',
+  'getCredential',
+];
+
+// No message shows a value: the key may have been put in the wrong option.
+export function optionError(message: string): TypeError {
+  return new TypeError(`nestjs-vk-auth: ${message}`);
+}
+
+/** Checks that `value` is an object that holds only known names. */
+export function readKnown(
+  value: unknown,
+  known: readonly string[],
+  what: string,
+): Record<string, unknown> {
+  const choices = known.join(', ');
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
+    throw optionError(`${what} must be an object. It can hold: ${choices}.`);
+  }
+  const unknown = Object.keys(value).find((name) => !known.includes(name));
+  if (unknown !== undefined) {
+    throw optionError(`${what} cannot hold ${JSON.stringify(unknown)}. It can hold: ${choices}.`);
+  }
+  return value as Record<string, unknown>;
+}
+
+export function readOptions(input: unknown): Settings {
+  const options = readKnown(input, OPTIONS, 'the options object');
+  const { ttlSeconds = DEFAULT_TTL_SECONDS, allowUnknownValues = false } = options;
+  if (typeof allowUnknownValues !== 'boolean') {
+    throw optionError('allowUnknownValues must be true or false.');
+  }
+  const keys = new Map<number, KeyObject[]>();
+  for (const { id, key } of readApps(options)) keys.set(id, [...(keys.get(id) ?? []), key]);
+  return { keys, ttlMs: readTtl(ttlSeconds) * 1000, allowUnknownValues };
+}
+
+interface App {
+  id: number;
+  key: KeyObject;
+}
+
+export function readApp(
+  { appId, appSecret }: { appId?: unknown; appSecret?: unknown },
+  prefix = '',
+): App {
+  const id =
+    typeof appId === 'number' || typeof appId === 'string' ? readId(String(appId)) : undefined;
+  if (id === undefined) {
+    const problem = appId === undefined ? 'is missing' : 'must be a positive integer or its digits';
+    throw optionError(`${prefix}appId ${problem}. Use the id from the app's settings in VK.`);
+  }
+  if (typeof appSecret !== 'string' || appSecret.trim() === '') {
+    const problem =
+      typeof (appSecret ?? '') === 'string' ? 'is missing or empty' : 'must be a string';
+    throw optionError(
+      `${prefix}appSecret ${problem}. Use the secure key from the app's settings in VK.`,
+    );
+  }
+  return { id, key: createSecretKey(appSecret.trim(), 'utf8') };
+}
+
+function readApps(options: Record<string, unknown>): App[] {
+  const { apps, appId, appSecret } = options;
+  if (apps === undefined) return [readApp(options)];
+  if (appId !== undefined || appSecret !== undefined) {
+    throw optionError('give either apps, or appId and appSecret, not both.');
+  }
+  if (!Array.isArray(apps) || apps.length === 0) {
+    throw optionError('apps must be an array of at least one { appId, appSecret }.');
+  }
+  return Array.from(apps, (app, i) =>
+    readApp(readKnown(app, APP_OPTIONS, `apps[${i}]`), `apps[${i}].`),
+  );
+}
+
+function readTtl(value: unknown): number {
+  const seconds = typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value;
+  if (typeof seconds === 'number' && seconds >= 0) return seconds;
+  throw optionError('ttlSeconds must be 0 or more (a number or its digits), or Infinity.');
+}

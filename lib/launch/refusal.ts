@@ -1,0 +1,36 @@
+/** Why a launch was refused. The first that applies is given, in this order. */
+export type VkRefusalReason =
+  'missing' | 'malformed' | 'unknown_app' | 'bad_signature' | 'expired' | 'not_yet_valid';
+
+export interface Refusal<Reason extends VkRefusalReason = VkRefusalReason> {
+  readonly ok: false;
+  readonly reason: Reason;
+  /** For the server's developer. Never holds `sign` or the key. */
+  readonly message: string;
+}
+
+export type Unreadable = Refusal<'missing' | 'malformed'>;
+
+// Refusals are plain values: an Error's stack trace costs more than the whole check.
+export function refuse<Reason extends VkRefusalReason>(
+  reason: Reason,
+  message: string,
+): Refusal<Reason> {
+  return { ok: false, reason, message };
+}
+
+export function malformed(message: string): Unreadable {
+  return refuse('malformed', message);
+}
+
+/** Thrown by `getLaunchParams` and `getVerifiedLaunchParams` when there is no launch to read. */
+export class InvalidInitDataError extends Error {
+  override readonly name = 'InvalidInitDataError';
+
+  constructor(
+    message: string,
+    readonly reason: 'missing' | 'malformed' = 'malformed',
+  ) {
+    super(message);
+  }
+}

@@ -1,0 +1,1 @@
+export { type SignedLaunch, signLaunch, type VkLaunchOverrides } from './sign-launch.js';

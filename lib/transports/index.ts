@@ -1,0 +1,17 @@
+import type { ExecutionContext } from '@nestjs/common';
+import { graphql } from './graphql.transport.js';
+import { http } from './http.transport.js';
+import { other } from './other.transport.js';
+import { socket } from './socket.transport.js';
+import type { Transport } from './transport.js';
+
+const TRANSPORTS = new Map<string, Transport>([
+  ['http', http],
+  ['graphql', graphql],
+  ['ws', socket],
+]);
+
+// By type, never by shape: in a microservice, "the request" is the caller's own payload.
+export function transportOf(context: ExecutionContext): Transport {
+  return TRANSPORTS.get(context.getType()) ?? other;
+}

@@ -1,0 +1,38 @@
+import type { ExecutionContext } from '@nestjs/common';
+import type { Headers, Transport } from './transport.js';
+
+export interface UpgradeRequest {
+  headers: Headers;
+  url?: string | undefined;
+}
+
+interface Client {
+  handshake?: { auth?: { launchParams?: unknown }; headers?: Headers };
+}
+
+// The ws adapter shows the upgrade request to handleConnection alone.
+const upgrades = new WeakMap<object, UpgradeRequest>();
+
+export function rememberUpgrade(client: object, { headers, url }: UpgradeRequest): void {
+  // A URL without a launch is a missing credential, not a malformed one.
+  upgrades.set(client, { headers, url: url && /[?&](?:vk_|sign=)/.test(url) ? url : undefined });
+}
+
+const clientOf = (context: ExecutionContext): Client => context.getArgByIndex(0);
+
+/** Gateways on socket.io and `ws`. */
+export const socket: Transport = {
+  credential(context, header) {
+    const client = clientOf(context);
+    const upgrade = upgrades.get(client);
+    if (upgrade) return upgrade.headers[header] ?? upgrade.url;
+    return client.handshake?.auth?.launchParams ?? client.handshake?.headers?.[header];
+  },
+  anchor: clientOf,
+  async refuse(_context, exception) {
+    // Any other class reaches the client as "Internal server error". The package is optional.
+    const { WsException } = await import('@nestjs/websockets');
+    const error = new WsException({ status: 'error', ...(exception.getResponse() as object) });
+    throw Object.assign(error, { cause: exception });
+  },
+};

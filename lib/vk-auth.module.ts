@@ -1,0 +1,78 @@
+import { randomUUID } from 'node:crypto';
+import { type DynamicModule, Module, type Provider } from '@nestjs/common';
+import { VkMiniAppAuthenticator } from './launch/authenticator.js';
+import { optionError, readKnown } from './launch/options.js';
+import {
+  readLookup,
+  type VkAuthAsyncOptions,
+  type VkAuthOptions,
+  type VkAuthOptionsFactory,
+} from './vk-auth.options.js';
+import { VkAuthVerifier } from './vk-auth.verifier.js';
+import { VkLaunchGuard } from './vk-launch.guard.js';
+import { VkSocketAuth } from './vk-socket-auth.service.js';
+
+const OPTIONS = 'VK_AUTH_OPTIONS';
+const SOURCES = ['useFactory', 'useClass', 'useExisting'] as const;
+
+/**
+ * Registers the authenticator, the guard and `VkSocketAuth`. A bad option stops the boot.
+ *
+ * @example
+ * VkAuthModule.forRoot({ appId: 51234567, appSecret: process.env.VK_APP_SECRET })
+ */
+@Module({})
+export class VkAuthModule {
+  static forRoot(options: VkAuthOptions & Pick<VkAuthAsyncOptions, 'isGlobal'>): DynamicModule {
+    const { isGlobal, ...rest } = { ...options };
+    return VkAuthModule.forRootAsync({ isGlobal, useFactory: () => rest });
+  }
+
+  static forRootAsync(options: VkAuthAsyncOptions): DynamicModule {
+    readKnown(
+      options,
+      ['imports', 'inject', ...SOURCES, 'isGlobal'],
+      'the argument of forRootAsync',
+    );
+    const { imports = [], isGlobal = true } = options;
+    if (typeof isGlobal !== 'boolean') throw optionError('isGlobal must be true or false.');
+    return {
+      module: VkAuthModule,
+      global: isGlobal,
+      imports,
+      providers: [
+        ...optionsProviders(options),
+        // Nest 10 merges registrations that look alike, and then one app's key would serve both.
+        { provide: 'VK_AUTH_REGISTRATION', useValue: randomUUID() },
+        {
+          provide: VkMiniAppAuthenticator,
+          inject: [OPTIONS],
+          useFactory: (given: VkAuthOptions) => new VkMiniAppAuthenticator(given),
+        },
+        {
+          provide: VkAuthVerifier,
+          inject: [VkMiniAppAuthenticator, OPTIONS],
+          useFactory: (authenticator: VkMiniAppAuthenticator, given: VkAuthOptions) =>
+            new VkAuthVerifier(authenticator, readLookup(given)),
+        },
+        VkLaunchGuard,
+        VkSocketAuth,
+      ],
+      exports: [VkMiniAppAuthenticator, VkAuthVerifier, VkLaunchGuard, VkSocketAuth],
+    };
+  }
+}
+
+function optionsProviders(options: VkAuthAsyncOptions): Provider[] {
+  const { useFactory, useClass, useExisting, inject = [] } = options;
+  const factory = useClass ?? useExisting;
+  if (SOURCES.filter((source) => options[source] !== undefined).length === 1) {
+    if (typeof useFactory === 'function') return [{ provide: OPTIONS, inject, useFactory }];
+    if (factory) {
+      const create = (source: VkAuthOptionsFactory): unknown => source.createVkAuthOptions();
+      const provider = { provide: OPTIONS, inject: [factory], useFactory: create };
+      return useClass ? [useClass, provider] : [provider];
+    }
+  }
+  throw optionError('forRootAsync needs exactly one of useFactory, useClass and useExisting.');
+}

@@ -1,0 +1,25 @@
+import { ForbiddenException, UnauthorizedException } from '@nestjs/common';
+import type { VkRefusalReason } from './launch/refusal.js';
+
+// Both bodies are spelled out, because Nest 10 and 11 drop HttpException's errorCode option.
+
+/** The guard's 401. `reason` is for the app's filters and metrics; the client is not told it. */
+export class VkLaunchException extends UnauthorizedException {
+  constructor(readonly reason: VkRefusalReason) {
+    super({
+      statusCode: 401,
+      error: 'Unauthorized',
+      message: 'Invalid VK launch parameters',
+      errorCode: reason === 'expired' ? 'VK_LAUNCH_EXPIRED' : 'VK_LAUNCH_INVALID',
+    });
+  }
+}
+
+export function roleRequired(): ForbiddenException {
+  return new ForbiddenException({
+    statusCode: 403,
+    error: 'Forbidden',
+    message: 'A role in the VK community is required',
+    errorCode: 'VK_ROLE_REQUIRED',
+  });
+}

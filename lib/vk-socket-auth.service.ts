@@ -1,0 +1,67 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
+import type { VkLaunchParams } from './launch/params.js';
+import { rememberUpgrade, type UpgradeRequest } from './transports/socket.transport.js';
+import { VkAuthVerifier } from './vk-auth.verifier.js';
+import { VkLaunchException } from './vk-launch.exception.js';
+
+const POLICY_VIOLATION = 1008;
+
+/**
+ * Checks a socket when it connects. Nest runs no guard there, and a client that is merely
+ * connected gets broadcasts. Keep `VkLaunchGuard` on the gateway for its messages.
+ */
+@Injectable()
+export class VkSocketAuth {
+  readonly #verifier: VkAuthVerifier;
+
+  constructor(@Inject(VkAuthVerifier) verifier: VkAuthVerifier) {
+    this.#verifier = verifier;
+  }
+
+  /**
+   * For socket.io. A refused client gets `connect_error`, with `data.errorCode`.
+   *
+   * @example
+   * afterInit(server: Server) { server.use(this.vkSockets.middleware()); }
+   */
+  middleware(): (socket: object, next: (error?: Error) => void) => void {
+    return (socket, next) => {
+      const outcome = this.#check(socket);
+      if (outcome instanceof VkLaunchException) {
+        next(Object.assign(outcome, { data: outcome.getResponse() }));
+      } else {
+        next();
+      }
+    };
+  }
+
+  /**
+   * For `ws`. Gives the params, or closes the socket with code 1008 and gives `null`.
+   *
+   * @example
+   * handleConnection(client: WebSocket, request: IncomingMessage) {
+   *   this.vkSockets.accept(client, request);
+   * }
+   */
+  accept(
+    client: { close(code: number, reason: string): void },
+    request: UpgradeRequest,
+  ): VkLaunchParams | null {
+    rememberUpgrade(client, request);
+    const outcome = this.#check(client);
+    if (!(outcome instanceof VkLaunchException)) return outcome;
+    client.close(POLICY_VIOLATION, (outcome.getResponse() as { errorCode: string }).errorCode);
+    return null;
+  }
+
+  // A connection is looked up as a message with no data, so the two cannot disagree.
+  #check(client: object): VkLaunchParams | VkLaunchException {
+    const context = new ExecutionContextHost([client, undefined]);
+    context.setType('ws');
+    const result = this.#verifier.verify(context);
+    if (result.ok) return result.params;
+    this.#verifier.log.refused(result);
+    return new VkLaunchException(result.reason);
+  }
+}

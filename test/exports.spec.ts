@@ -1,0 +1,20 @@
+import * as main from 'nestjs-vk-auth';
+import * as testing from 'nestjs-vk-auth/testing';
+
+// Every name here is a promise to users: add with care, and never remove.
+test('the public surface', () => {
+  expect(Object.keys(main).sort()).toEqual([
+    'InvalidInitDataError',
+    'VkAuthModule',
+    'VkGroupRole',
+    'VkLaunch',
+    'VkLaunchException',
+    'VkLaunchGuard',
+    'VkMiniAppAuthenticator',
+    'VkOptional',
+    'VkPublic',
+    'VkSocketAuth',
+    'getVkLaunch',
+  ]);
+  expect(Object.keys(testing)).toEqual(['signLaunch']);
+});

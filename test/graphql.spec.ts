@@ -1,0 +1,185 @@
+import { jest } from '@jest/globals';
+import { ApolloDriver } from '@nestjs/apollo';
+import { MercuriusDriver } from '@nestjs/mercurius';
+import { createClient } from 'graphql-ws';
+import { VkMiniAppAuthenticator } from 'nestjs-vk-auth';
+import request from 'supertest';
+import WebSocket from 'ws';
+import { headersOf } from './support/apps.js';
+import { bootGraphql } from './support/graphql-app.js';
+import { forged, HOUR, launch, member, pairsOf, setClock } from './support/launches.js';
+import { ROUTE_TABLE } from './support/route-table.js';
+
+const apollo = { driver: ApolloDriver, subscriptions: { 'graphql-ws': true } };
+const mercurius = { driver: MercuriusDriver, subscription: true };
+const shared = { db: 'shared' };
+
+let server;
+const clients = [];
+afterEach(() => Promise.all(clients.splice(0).map((client) => client.dispose())));
+
+const post = async (query, caller) =>
+  (await request(server.url).post('/graphql').set(headersOf(caller)).send({ query })).body;
+const outcomeOf = ({ data, errors }) =>
+  errors ? errors[0].extensions?.errorCode : Object.values(data)[0];
+
+/** Opens one socket, and gives a function that subscribes on it and waits for the first result. */
+function connect(connectionParams, headers = {}) {
+  class Socket extends WebSocket {
+    constructor(url, protocol) {
+      super(url, protocol, { headers });
+    }
+  }
+  const url = `${server.url.replace('http', 'ws')}/graphql`;
+  const client = createClient({
+    url,
+    webSocketImpl: Socket,
+    connectionParams,
+    lazy: false,
+    retryAttempts: 0,
+  });
+  clients.push(client);
+  return (field) =>
+    new Promise((next) => {
+      client.subscribe(
+        { query: `subscription { ${field} }` },
+        { next, error: (errors) => next({ errors }), complete() {} },
+      );
+    }).then(outcomeOf);
+}
+
+describe.each([
+  ['Apollo on Express', 'express', apollo],
+  ['Apollo on Fastify', 'fastify', apollo],
+  [
+    'Apollo with its own context',
+    'express',
+    { ...apollo, context: ({ req, res }) => ({ req, res }) },
+  ],
+  ['Apollo with a shared context', 'express', { ...apollo, context: () => shared }],
+  [
+    'Apollo with the upgrade request as req',
+    'express',
+    {
+      ...apollo,
+      context: ({ req, extra, connectionParams }) => ({
+        req: req ?? extra.request,
+        connectionParams,
+      }),
+    },
+  ],
+  ['Mercurius', 'fastify', mercurius],
+  ['Mercurius with JIT', 'fastify', { ...mercurius, jit: 1 }],
+  [
+    'Mercurius with a shared context',
+    'fastify',
+    { ...mercurius, context: () => shared, subscription: { context: () => shared } },
+  ],
+])('%s', (_, adapter, options) => {
+  beforeAll(async () => {
+    server = await bootGraphql(adapter, options);
+  });
+  afterAll(() => server.close());
+
+  test('queries and subscriptions follow the route table', async () => {
+    for (const { route, caller, launch, outcome } of ROUTE_TABLE) {
+      const query = outcomeOf(await post(`{ ${route} }`, launch));
+      const subscription = await connect(launch && { Authorization: launch.authorization })(route);
+      expect({ route, caller, query, subscription }).toEqual({
+        route,
+        caller,
+        query: outcome,
+        subscription: outcome,
+      });
+    }
+  });
+
+  test('a mutation compares its argument with the community', async () => {
+    const edit = async (args) =>
+      outcomeOf(await post(`mutation { edit${args} }`, member('admin', 7)));
+    expect(await edit('(groupId: 7)')).toBe(7);
+    expect(await edit('(groupId: 8)')).toBe('VK_ROLE_REQUIRED');
+    expect(await edit('')).toBe('VK_ROLE_REQUIRED');
+  });
+
+  test('public and guarded fields do not affect each other, and a request is verified once', async () => {
+    const query = '{ a: open guarded b: open post { title viewer } }';
+    const verify = jest.spyOn(server.app.get(VkMiniAppAuthenticator), 'verify');
+    expect(await post(query, launch())).toEqual({
+      data: { a: null, guarded: 42, b: null, post: { title: 'Hello', viewer: 42 } },
+    });
+    expect(verify).toHaveBeenCalledTimes(1);
+    const { data, errors } = await post(query, forged());
+    expect(data).toEqual({
+      a: null,
+      guarded: null,
+      b: null,
+      post: { title: 'Hello', viewer: null },
+    });
+    expect(errors.map(({ path }) => path.join('.')).sort()).toEqual(['guarded', 'post.viewer']);
+    expect(JSON.stringify(errors)).not.toContain('bad_signature');
+  });
+
+  test('concurrent users each get their own launch', async () => {
+    const ids = Array.from({ length: 20 }, (_, i) => i + 1);
+    const users = ids.map((id) => launch({ vk_user_id: id }));
+    const results = await Promise.all(users.map((user) => post('{ slow post { viewer } }', user)));
+    expect(results).toEqual(ids.map((id) => ({ data: { slow: id, post: { viewer: id } } })));
+    expect(await Promise.all(users.map((user) => connect(headersOf(user))('guarded')))).toEqual(
+      ids,
+    );
+  });
+
+  test('a subscription reads the connection parameter, else the upgrade header', async () => {
+    const header = headersOf(launch({ vk_user_id: 1 }));
+    expect(await connect(undefined, header)('guarded')).toBe(1);
+    expect(await connect({ AUTHORIZATION: pairsOf(launch().query) }, header)('guarded')).toBe(42);
+    expect(await connect(headersOf(forged()), header)('guarded')).toBe('VK_LAUNCH_INVALID');
+  });
+
+  test('a launch expires on an open socket', async () => {
+    const subscribe = connect(headersOf(launch()));
+    expect(await subscribe('guarded')).toBe(42);
+    setClock(Date.now() + 2 * HOUR);
+    expect(await subscribe('guarded')).toBe('VK_LAUNCH_EXPIRED');
+  });
+
+  test('connection parameters cannot pose as verified params', async () => {
+    const { params } = launch();
+    const result = { ok: true, params };
+    const subscribe = connect({ ...result, vkLaunch: params, req: result, authorization: result });
+    expect(await subscribe('guarded')).toBe('VK_LAUNCH_INVALID');
+    expect(await subscribe('open')).toBeNull();
+  });
+});
+
+describe('other set-ups', () => {
+  afterEach(() => server.close());
+
+  test("a context that keeps its first caller's request lets nobody in as that caller", async () => {
+    const sticky = {};
+    server = await bootGraphql('express', {
+      ...apollo,
+      context: ({ req }) => ((sticky.req ??= req), sticky),
+    });
+    expect(outcomeOf(await post('{ guarded }', launch()))).toBe(42);
+    expect(outcomeOf(await post('{ guarded }'))).toBe('VK_LAUNCH_INVALID');
+  });
+
+  test("with getCredential, one field's launch does not serve another", async () => {
+    const getCredential = (context) =>
+      context.getArgByIndex(3).path.key === 'mine' ? launch().query : null;
+    server = await bootGraphql('express', apollo, { getCredential });
+    expect((await post('{ mine: guarded other: guarded }')).data).toEqual({
+      mine: 42,
+      other: null,
+    });
+  });
+
+  test('a field resolver that Nest runs no guard on gets no launch', async () => {
+    server = await bootGraphql('express', { ...apollo, fieldResolverEnhancers: [] });
+    const { data, errors } = await post('{ guarded post { viewer } }', launch());
+    expect(data).toEqual({ guarded: 42, post: { viewer: null } });
+    expect(errors[0].message).toContain('VkLaunchGuard');
+  });
+});

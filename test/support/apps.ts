@@ -1,0 +1,35 @@
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import { Test } from '@nestjs/testing';
+import request from 'supertest';
+
+export const ADAPTERS = ['express', 'fastify'];
+
+/** Boots a real app on 127.0.0.1, and collects its log. */
+export async function boot(metadata, { adapter = 'express', prepare = undefined } = {}) {
+  const logs = [];
+  const levels = ['log', 'error', 'warn', 'debug', 'verbose'];
+  const logger = Object.fromEntries(
+    levels.map((level) => [
+      level,
+      (...parts) => logs.push({ level, text: parts.map(String).join(' ') }),
+    ]),
+  );
+  const module = await Test.createTestingModule(metadata).setLogger(logger).compile();
+  const app =
+    adapter === 'fastify'
+      ? module.createNestApplication(new FastifyAdapter())
+      : module.createNestApplication();
+  await prepare?.(app);
+  await app.listen(0, '127.0.0.1');
+  const url = await app.getUrl();
+  return {
+    app,
+    url,
+    logged: (level) =>
+      logs.filter((line) => !level || line.level === level).map((line) => line.text),
+    get: (path, launch) => request(url).get(path).set(headersOf(launch)),
+    close: () => app.close(),
+  };
+}
+
+export const headersOf = (launch) => (launch ? { authorization: launch.authorization } : {});

@@ -1,0 +1,126 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { UseInterceptors } from '@nestjs/common';
+import { APP_GUARD } from '@nestjs/core';
+import {
+  Args,
+  Field,
+  GraphQLModule,
+  Int,
+  Mutation,
+  ObjectType,
+  Query,
+  ResolveField,
+  Resolver,
+  Subscription,
+} from '@nestjs/graphql';
+import {
+  VkAuthModule,
+  VkGroupRole,
+  VkLaunch,
+  VkLaunchGuard,
+  VkOptional,
+  VkPublic,
+} from 'nestjs-vk-auth';
+import { boot } from './apps.js';
+import { APP } from './launches.js';
+import { GROUP } from './route-table.js';
+
+const ID = [() => Int, { nullable: true }];
+const on = (name) => Subscription(() => Int, { name, nullable: true, resolve: ({ id }) => id });
+async function* once(id) {
+  yield { id };
+}
+
+// Holds a call between its guard and its handler, so that others overtake it.
+const slow = { intercept: async (_, next) => (await sleep(20), next.handle()) };
+
+@ObjectType()
+class Post {
+  @Field(() => String)
+  title;
+}
+
+@Resolver(() => Post)
+class AppResolver {
+  @Query(...ID)
+  guarded(@VkLaunch('vk_user_id') id) {
+    return id;
+  }
+
+  @Query(...ID)
+  @VkOptional()
+  optional(@VkLaunch('vk_user_id') id) {
+    return id;
+  }
+
+  @Query(...ID)
+  @VkPublic()
+  open(@VkLaunch('vk_user_id') id) {
+    return id;
+  }
+
+  @Query(...ID)
+  @VkGroupRole(['admin'], { groupId: GROUP })
+  admin(@VkLaunch('vk_user_id') id) {
+    return id;
+  }
+
+  @Query(...ID)
+  @UseInterceptors(slow)
+  slow(@VkLaunch('vk_user_id') id) {
+    return id;
+  }
+
+  @Mutation(...ID)
+  @VkGroupRole(['admin'], { groupParam: 'groupId' })
+  edit(@Args('groupId', { type: () => Int, nullable: true }) groupId) {
+    return groupId;
+  }
+
+  @Query(() => Post)
+  @VkPublic()
+  post() {
+    return { title: 'Hello' };
+  }
+
+  @ResolveField(...ID)
+  viewer(@VkLaunch('vk_user_id') id) {
+    return id;
+  }
+
+  @on('guarded')
+  onGuarded(@VkLaunch('vk_user_id') id) {
+    return once(id);
+  }
+
+  @on('optional')
+  @VkOptional()
+  onOptional(@VkLaunch('vk_user_id') id) {
+    return once(id);
+  }
+
+  @on('open')
+  @VkPublic()
+  onOpen(@VkLaunch('vk_user_id') id) {
+    return once(id);
+  }
+
+  @on('admin')
+  @VkGroupRole(['admin'], { groupId: GROUP })
+  onAdmin(@VkLaunch('vk_user_id') id) {
+    return once(id);
+  }
+}
+
+export function bootGraphql(adapter, options, auth = {}) {
+  const graphql = GraphQLModule.forRoot({
+    autoSchemaFile: true,
+    fieldResolverEnhancers: ['guards'],
+    ...options,
+  });
+  const providers = [AppResolver, { provide: APP_GUARD, useClass: VkLaunchGuard }];
+  return boot(
+    { imports: [VkAuthModule.forRoot({ ...APP, ...auth }), graphql], providers },
+    { adapter },
+  );
+}
