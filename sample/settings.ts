@@ -1,0 +1,42 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+
+export interface Settings {
+  appId: string;
+  appSecret: string;
+  port: number;
+  /** No VK app is configured, so the key is random and the sample may print what it signs. */
+  isDemo: boolean;
+}
+
+const DEMO_APP_ID = '51234567';
+
+/** Reads the environment, which ConfigModule has merged with `.env`. */
+export function readSettings(env: NodeJS.ProcessEnv): Settings {
+  const [appId, appSecret, port] = [env.VK_APP_ID, env.VK_APP_SECRET, env.PORT].map((value) =>
+    value?.trim(),
+  );
+  checkEnvFile(env);
+  if (port && !(/^\d+$/.test(port) && Number(port) <= 65535)) {
+    throw new Error('PORT must be a number from 0 to 65535.');
+  }
+  if (appId && !appSecret) throw new Error("Set VK_APP_SECRET too: the app's secure key in VK.");
+  if (appSecret && !appId) throw new Error("Set VK_APP_ID too: the app's id in VK.");
+  return {
+    appId: appId || DEMO_APP_ID,
+    appSecret: appSecret || randomBytes(15).toString('base64url'),
+    port: Number(port || 3000),
+    isDemo: !appId,
+  };
+}
+
+// ConfigModule skips what it cannot parse, and the sample would start as a demo without a word.
+function checkEnvFile(env: NodeJS.ProcessEnv): void {
+  const text = existsSync('.env') ? readFileSync('.env', 'utf8') : '';
+  if (text.includes('\0')) throw new Error('.env is saved as UTF-16. Save it as UTF-8.');
+  for (const [name] of text.replace(/#.*/g, '').matchAll(/\bVK_APP_(?:ID|SECRET)\b/gi)) {
+    const expected = name.toUpperCase();
+    if (env[expected] === undefined)
+      throw new Error(`In .env, write ${expected}=value on a line of its own.`);
+  }
+}

@@ -1,0 +1,43 @@
+import request from 'supertest';
+import { APP, INVALID, launch } from './support/launches.js';
+import { startSample } from './support/sample.js';
+
+const REAL = { VK_APP_ID: String(APP.appId), VK_APP_SECRET: APP.appSecret };
+const ENV_FILE = `\ufeffVK_APP_ID=${APP.appId}\r\nVK_APP_SECRET="${APP.appSecret}"\r\n`;
+
+let sample;
+afterEach(() => sample.stop());
+
+test('the demo prints a curl line that works until it is edited', async () => {
+  sample = await startSample();
+  const [, header, url] = /^curl -H "Authorization: (.+)" (\S+)$/m.exec(sample.output);
+  const { body } = await request(url).get('').set('Authorization', header).expect(200);
+  expect(body.vk_user_id).toBe(1001);
+  await request(url)
+    .get('')
+    .set('Authorization', header.replace('=1001', '=1'))
+    .expect(401, INVALID);
+});
+
+test.each([
+  ['the environment', REAL, undefined],
+  ['a .env saved on Windows', {}, ENV_FILE],
+])('with an app in %s, it prints nothing signed', async (_, env, file) => {
+  sample = await startSample(env, file);
+  expect(sample.output).toBe(`Serving VK app ${APP.appId} at ${sample.url}\n`);
+  await request(sample.url).get('/me').set('Authorization', launch().authorization).expect(200);
+});
+
+test.each([
+  ['VK_APP_SECRET', { VK_APP_ID: '1' }, undefined],
+  ['VK_APP_ID', { VK_APP_SECRET: APP.appSecret }, undefined],
+  ['appId', { ...REAL, VK_APP_ID: 'app1' }, undefined],
+  ['PORT', { PORT: 'http' }, undefined],
+  ['UTF-16', {}, Buffer.from(ENV_FILE, 'utf16le')],
+  ['VK_APP_ID=value', {}, 'set VK_APP_ID=1'],
+])('it stops with one line that names %s', async (name, env, file) => {
+  sample = await startSample(env, file);
+  expect(sample.status).toBe(1);
+  expect(sample.output.trim().split('\n')).toEqual([expect.stringContaining(name)]);
+  expect(sample.output).not.toContain(APP.appSecret);
+});

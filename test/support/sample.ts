@@ -1,0 +1,27 @@
+import { spawn } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+
+/** Runs the built sample in an empty folder, until it has printed its address or has stopped. */
+export function startSample(env = {}, envFile = undefined) {
+  const cwd = mkdtempSync(join(tmpdir(), 'vk-sample-'));
+  if (envFile) writeFileSync(join(cwd, '.env'), envFile);
+  const child = spawn(process.execPath, [resolve('build/sample/main.js')], {
+    cwd,
+    env: { PORT: '0', ...env },
+  });
+  const closed = new Promise((done) => child.on('close', done)).finally(() =>
+    rmSync(cwd, { recursive: true }),
+  );
+  let output = '';
+  return new Promise((done) => {
+    child.stderr.on('data', (chunk) => (output += chunk));
+    child.stdout.on('data', (chunk) => {
+      output += chunk;
+      const url = /http:\/\/127\.0\.0\.1:\d+/.exec(output)?.[0];
+      if (url) done({ url, output, stop: () => (child.kill(), closed) });
+    });
+    closed.then((status) => done({ status, output, stop: () => closed }));
+  });
+}
