@@ -22,22 +22,19 @@ export function readCredential(credential: unknown): Pairs | Unreadable {
   }
 }
 
-/** The query, URL or JSON inside a text credential, without its scheme and base64. */
-export function unwrap(credential: string): string | undefined {
-  const text = credential.trim().replace(SCHEME, '');
-  if (text === '' || isReadable(text)) return text;
-  const decoded = decodeBase64(text)?.trim();
-  return decoded !== undefined && isReadable(decoded) ? decoded : undefined;
-}
-
 function readText(credential: string): Pairs | Unreadable {
   if (credential.length > MAX_LENGTH) return malformed(TOO_LONG);
-  const text = unwrap(credential);
-  if (text === '') return refuse('missing', MISSING);
-  if (text === undefined) {
+  const sent = withoutScheme(credential);
+  if (sent === '') return refuse('missing', MISSING);
+  const text = isReadable(sent) ? sent : decodeBase64(sent)?.trim();
+  if (text === undefined || !isReadable(text)) {
     return malformed('The credential is not a query, a URL or JSON, nor base64 of one of them.');
   }
   return text.startsWith('{') ? readJson(text) : readQuery(text);
+}
+
+export function withoutScheme(credential: string): string {
+  return credential.trim().replace(SCHEME, '');
 }
 
 function isReadable(text: string): boolean {
@@ -45,7 +42,7 @@ function isReadable(text: string): boolean {
 }
 
 // Node's base64 and UTF-8 decoders both skip what they cannot read, so each needs a check.
-function decodeBase64(wrapped: string): string | undefined {
+export function decodeBase64(wrapped: string): string | undefined {
   const text = wrapped.replace(/[\r\n]/g, '');
   const isWhole = text.endsWith('=') ? text.length % 4 === 0 : text.length % 4 !== 1;
   if (!isWhole || !BASE64.test(text)) return undefined;

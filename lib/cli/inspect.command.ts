@@ -1,0 +1,20 @@
+import { examine } from './examine.js';
+import { cleanPasted, readStandardInput } from './input.js';
+import { toJson, toReport, toText } from './report.js';
+import { readArguments, readEnvironment, UsageError } from './usage.js';
+
+export async function inspectCommand(args: string[]): Promise<number> {
+  const { values, positionals } = readArguments(
+    args,
+    { json: { type: 'boolean' } },
+    'inspect [--json] [CREDENTIAL]',
+  );
+  const [given, extra] = positionals;
+  if (extra !== undefined) throw new UsageError('Give one credential, in quotes.');
+  const environment = readEnvironment();
+  const pasted = given === undefined || given === '-' ? await readStandardInput() : given;
+
+  const report = toReport(examine(cleanPasted(pasted), environment));
+  console.log(values.json ? toJson(report) : toText(report));
+  return report.ok ? 0 : 1;
+}

@@ -1,0 +1,84 @@
+import { createSecretKey } from 'node:crypto';
+import { printable } from '../launch/quote.js';
+import type { VkRefusalReason } from '../launch/refusal.js';
+import { canonical, encode, hmac, spellings } from '../launch/signature.js';
+import { duration, likelyCause } from './cause.js';
+import type { Findings } from './examine.js';
+
+/** What `inspect --json` prints. `null` stands for "does not apply" or "cannot tell". */
+export interface Report {
+  ok: boolean;
+  reason: VkRefusalReason | null;
+  signatureMatches: boolean | null;
+  message: string | null;
+  cause: string | null;
+  ageSeconds: number | null;
+  fields: Record<string, string>;
+  ignoredKeys: string[];
+  signedText: string | null;
+}
+
+export function toReport(findings: Findings): Report {
+  const { verdict, pairs } = findings;
+  const refusal = verdict?.ok ? undefined : verdict;
+  const signedText = pairs && canonical(pairs.signed);
+  const hide = hider(findings, signedText);
+  return {
+    ok: verdict?.ok ?? false,
+    reason: refusal?.reason ?? null,
+    signatureMatches: findings.signatureMatches ?? null,
+    message: refusal ? hide(refusal.message) : null,
+    cause: likelyCause(findings) ?? null,
+    ageSeconds: findings.ageSeconds ?? null,
+    fields: Object.fromEntries(
+      [...(pairs?.signed ?? [])].map(([key, value]) => [hide(key), hide(value)]),
+    ),
+    ignoredKeys: pairs?.ignored.map(hide) ?? [],
+    signedText: signedText ? hide(signedText) : null,
+  };
+}
+
+// A mangled launch can carry a signature inside any key or value, and a user can paste the key.
+function hider(
+  { pairs, environment: { appSecret } }: Findings,
+  signedText = '',
+): (text: string) => string {
+  const key = appSecret && createSecretKey(appSecret, 'utf8');
+  const secrets = key
+    ? [appSecret, encode(appSecret), ...spellings(signedText).map((text) => hmac(key, text))]
+    : [];
+  if (pairs?.sign && pairs.sign.length >= 20) secrets.push(pairs.sign);
+  return (text) =>
+    secrets
+      .reduce((rest, secret) => rest.replaceAll(secret, '***'), text)
+      .replace(/(sign(?:[=:"\s]|%(?:25)*(?:3[AD]|22))+)[\w-]{20,}/gi, '$1***');
+}
+
+export function toJson(report: Report): string {
+  // JSON.stringify leaves C1 controls and direction marks as they are, and terminals obey those.
+  return JSON.stringify(report).replace(/[\p{C}\p{Zl}\p{Zp}]/gu, (char) =>
+    char.split('').map(printable).join(''),
+  );
+}
+
+export function toText(report: Report): string {
+  const { ok, reason, message, cause, signatureMatches, ageSeconds, ignoredKeys, signedText } =
+    report;
+  const fields = Object.entries(report.fields).map(([key, value]) => `  ${key} = ${value}`);
+  const rows = {
+    'Ignored keys': ignoredKeys.join(', ') || 'none',
+    'Signed text': signedText ?? 'none',
+    Signature:
+      signatureMatches === null ? 'not checked' : signatureMatches ? 'matches' : 'does not match',
+    Age:
+      ageSeconds === null
+        ? 'unknown'
+        : duration(Math.abs(ageSeconds)) + (ageSeconds < 0 ? ' in the future' : ''),
+    Verdict: ok ? 'valid' : reason ? `refused (${reason}). ${message ?? ''}` : 'not checked',
+    ...(cause && { 'Likely cause': cause }),
+  };
+  const lines = Object.entries(rows).map(([label, value]) => `${label}:`.padEnd(14) + value);
+  return [fields.length > 0 ? 'Fields:' : 'Fields:       none', ...fields, ...lines]
+    .map(printable)
+    .join('\n');
+}

@@ -1,0 +1,192 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import {
+  APP,
+  authenticator,
+  base64,
+  expired,
+  forged,
+  HOUR,
+  launch,
+  OTHER_APP,
+  pairsOf,
+} from './support/launches.js';
+
+const ENV = { VK_APP_ID: String(APP.appId), VK_APP_SECRET: APP.appSecret };
+const { query, authorization, params } = launch({
+  vk_access_token_settings: ['friends', 'photos'],
+});
+
+function cli(args, { env = ENV, input = '' } = {}) {
+  const result = spawnSync(process.execPath, ['dist/esm/cli/main.js', ...args], {
+    env,
+    input,
+    encoding: 'utf8',
+  });
+  expect(result.stdout + result.stderr).not.toContain(APP.appSecret);
+  if (args[0] !== 'sign') expect(result.stdout + result.stderr).not.toContain(params.sign);
+  return result;
+}
+
+function inspect(input, env = ENV) {
+  const { status, stdout } = cli(['inspect', '--json'], { env, input });
+  return { status, ...JSON.parse(stdout) };
+}
+
+test('--help and --version', () => {
+  const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+  expect(cli(['--version'], { env: {} })).toMatchObject({ status: 0, stdout: `${version}\n` });
+  expect(cli(['sign', '--help'], { env: {} })).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('VK_APP_SECRET'),
+  });
+});
+
+test.each(
+  [
+    [[], 'sign or inspect'],
+    [[APP.appSecret], 'sign or inspect'],
+    [['sign', `--secret=${APP.appSecret}`], 'VK_APP_SECRET'],
+    [['sign', '--url'], '--url URL'],
+    [['sign', '--url', 'localhost:5173'], 'whole address'],
+    [['sign', 'user_id=1'], 'vk_key=value'],
+    [['sign', 'vk_ref=a', 'vk_ref=b'], 'once'],
+    [['sign'], 'Set VK_APP_SECRET', { env: { VK_APP_ID: '1' } }],
+    [['sign'], 'Set VK_APP_ID', { env: { VK_APP_SECRET: 'key' } }],
+    [['inspect'], 'Set VK_APP_ID', { env: { VK_APP_ID: APP.appSecret } }],
+    [['inspect', 'Bearer', query], 'in quotes'],
+    [['inspect'], 'UTF-8', { input: Buffer.from([0xea, 0xeb, 0xfe, 0xf7]) }],
+  ].map(([args, advice, options]) => ({ args, advice, options })),
+)('wrong usage %# gets one line: $advice', ({ args, advice, options }) => {
+  const { status, stdout, stderr } = cli(args, options);
+  expect([status, stdout, ...stderr.split('\n')]).toEqual([
+    2,
+    '',
+    expect.stringContaining(advice),
+    '',
+  ]);
+});
+
+describe('sign', () => {
+  test('prints a header value', () => {
+    const { stdout, status } = cli(['sign', 'vk_user_id=7', 'vk_ref=a=б &']);
+    expect([status, stdout]).toEqual([0, expect.stringMatching(/^Bearer \S+\n$/)]);
+    expect(authenticator.verify(stdout).params).toMatchObject({ vk_user_id: 7, vk_ref: 'a=б &' });
+  });
+
+  test("--url keeps the address's own query and fragment, and replaces an old launch", () => {
+    const { stdout } = cli([
+      'sign',
+      '--url',
+      `http://localhost:5173/app?a=b%20c&${query}#/home`,
+      'vk_user_id=7',
+    ]);
+    expect(stdout).toMatch(/^http:\/\/localhost:5173\/app\?a=b%20c&vk_\S+#\/home\n$/);
+    expect(authenticator.verify(stdout).params.vk_user_id).toBe(7);
+  });
+});
+
+describe('inspect', () => {
+  const utf16 = (text) => Buffer.from(text, 'utf16le');
+
+  test.each([
+    ['a header line', `Authorization: ${authorization}\r\n`],
+    ["curl's argument", `-H 'authorization: Bearer ${base64(query)}'`],
+    ['a member of a headers object', `"Authorization": "${authorization}",`],
+    ['typographic quotes', `«${query}»`],
+    ['an address', `https://app.example/?${query}#/home`],
+    ['quoted JSON', `'${JSON.stringify(pairsOf(query), null, 2)}'`],
+    ['a BOM', `\ufeff"${query}"\r\n`],
+    ['UTF-16', utf16(`\ufeff${query}\r\n`)],
+    ['UTF-16 without a BOM', utf16(query)],
+    ['big-endian UTF-16', utf16(`\ufeff${query}`).swap16()],
+  ])('takes %s', (_, input) => {
+    expect(inspect(input)).toMatchObject({
+      status: 0,
+      ok: true,
+      reason: null,
+      signatureMatches: true,
+    });
+  });
+
+  test.each([
+    ['missing', null, 'Nothing was sent', ''],
+    ['malformed', null, 'JavaScript value', 'Bearer undefined'],
+    ['malformed', null, 'JWT', 'Bearer eyJhbGciOiJub25lIn0.e30.'],
+    ['malformed', null, 'encoded twice', `Bearer ${encodeURIComponent(`?${query}`)}`],
+    ['malformed', null, 'encoded twice', base64(encodeURIComponent(query))],
+    ['bad_signature', false, 'encoded twice', query.replace('%2C', '%252C')],
+    ['malformed', false, '&amp;', query.replaceAll('&', '&amp;')],
+    ['malformed', false, 'scheme is there twice', `Bearer ${authorization}`],
+    ['malformed', false, 'before the query', `app.example/?${query}`],
+    ['bad_signature', false, 'line breaks', query.replace('photos', 'pho\ntos')],
+    ['malformed', false, 'cut short', query.slice(0, 90)],
+    ['bad_signature', false, '40 characters', query.slice(0, -3)],
+    ['malformed', true, 'allowUnknownValues', launch({ vk_platform: 'tv' }).query],
+    ['malformed', false, 'may not have sent', forged({ vk_platform: 'tv' }).query],
+    ['malformed', true, 'Cannot tell', launch({ vk_user_id: undefined }).query],
+    ['malformed', null, 'Cannot tell', 'x'.repeat(3_000_000)],
+    ['unknown_app', false, `another app, ${OTHER_APP.appId}`, launch({}, OTHER_APP).query],
+    ['unknown_app', true, 'VK_APP_ID is probably wrong', launch({ vk_app_id: 7 }).query],
+    ['bad_signature', false, 'Cannot tell', query.replace('vk_user_id=42', 'vk_user_id=1')],
+    ['expired', true, 'expired 1 h', expired().query],
+    [
+      'not_yet_valid',
+      true,
+      'clock is probably behind',
+      launch({ vk_ts: new Date(Date.now() + 3 * HOUR) }).query,
+    ],
+  ])('explains %s (signature matches: %s): %s', (reason, signatureMatches, cause, input) => {
+    expect(inspect(input)).toMatchObject({
+      status: 1,
+      ok: false,
+      reason,
+      signatureMatches,
+      cause: expect.stringContaining(cause),
+    });
+  });
+
+  test.each([
+    ['0123456789abcdef'.repeat(4), 'service token'],
+    [`"${APP.appSecret}"`, 'quotes'],
+  ])('recognises the wrong key %s', (VK_APP_SECRET, cause) => {
+    expect(inspect(query, { ...ENV, VK_APP_SECRET }).cause).toContain(cause);
+  });
+
+  test.each([
+    [{}, null, 'VK_APP_SECRET'],
+    [{ VK_APP_SECRET: APP.appSecret }, true, 'VK_APP_ID'],
+  ])('with only %j it shows what it can, and does not say valid', (env, signatureMatches, name) => {
+    const cause = expect.stringContaining(name);
+    expect(inspect(query, env)).toMatchObject({
+      status: 1,
+      ok: false,
+      reason: null,
+      signatureMatches,
+      cause,
+      fields: { vk_user_id: '42' },
+    });
+  });
+
+  test('shows fields, ignored keys, signed text, signature, age and verdict', () => {
+    const { stdout, status } = cli(['inspect', `utm_source=ad&${query}`]);
+    expect(status).toBe(0);
+    expect(stdout).toContain('  vk_access_token_settings = friends,photos\n');
+    expect(stdout).toContain(` ${query.split('&sign=')[0]}\n`);
+    expect(stdout).toMatch(
+      /Ignored keys: utm_source\n.*\nSignature: +matches\nAge: .*\nVerdict: +valid\n$/,
+    );
+  });
+
+  test.each([[[]], [['--json']]])('escapes control characters and hides secrets %j', (flags) => {
+    const hostile = launch({
+      vk_ref: 'я\x1b[2J\n\x9b\u202e\u{e0001}',
+      vk_a: APP.appSecret,
+      vk_b: `x&sign=${params.sign}`,
+    });
+    const { stdout } = cli(['inspect', ...flags, `\x07=1&${hostile.query}`]);
+    expect(stdout).toContain('я\\u001b[2J');
+    expect(stdout.replaceAll('\n', '')).not.toMatch(/\p{C}/u);
+    if (flags[0]) expect(JSON.parse(stdout).fields.vk_ref).toBe(hostile.params.vk_ref);
+  });
+});
