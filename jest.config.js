@@ -3,7 +3,8 @@ const ESM_ONLY = 'path-to-regexp|content-disposition|cookie';
 
 export default {
   roots: ['<rootDir>/test'],
-  testMatch: ['**/*.spec.ts'],
+  // The suites in subfolders need a browser or the network, and have scripts of their own.
+  testMatch: ['<rootDir>/test/*.spec.ts'],
   testTimeout: 30_000,
   restoreMocks: true,
   extensionsToTreatAsEsm: ['.ts'],

@@ -1,0 +1,132 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium } from 'playwright-core';
+import { APP, expired, forged, launch, member, pairsOf } from '../support/launches.js';
+import { startSample } from '../support/sample.js';
+
+const executablePath =
+  process.env.CHROMIUM_PATH ??
+  process.env.PATH.split(delimiter)
+    .flatMap((folder) =>
+      ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)),
+    )
+    .find((path) => existsSync(path));
+
+let browser, demo, real, page, errors;
+
+beforeAll(async () => {
+  if (!executablePath) throw new Error('Install Chromium, or set CHROMIUM_PATH.');
+  browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+  demo = await startSample();
+  real = await startSample({ VK_APP_ID: String(APP.appId), VK_APP_SECRET: APP.appSecret });
+});
+afterAll(() => Promise.all([browser?.close(), demo?.stop(), real?.stop()]));
+
+beforeEach(async () => {
+  page = await browser.newPage({ viewport: { width: 360, height: 640 } });
+  errors = [];
+  page.on('pageerror', (error) => errors.push(error.message));
+});
+afterEach(async () => {
+  await page.close();
+  expect(errors).toEqual([]);
+});
+
+const status = (frame = page) => frame.locator('#status', { hasNotText: 'Asking' }).textContent();
+const open = (query) => page.goto(`${real.url}/?${query}`);
+
+async function callAsAdmin() {
+  await page.click('#admin');
+  return page.locator('#admin-status:not(:empty)').textContent();
+}
+
+test('the link that npm start prints shows the user, who is an admin', async () => {
+  await page.goto(/^http:\S+$/m.exec(demo.output)[0]);
+  expect(await status()).toContain('VK user 1001');
+  expect(await callAsAdmin()).toContain('admin of community 2002');
+  expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
+  await page.screenshot({ path: 'build/sample-page.png' });
+});
+
+test.each([
+  ['a member', member('member', 7)],
+  ['a user outside any community', launch()],
+])('%s may not make the admin call', async (_, { query }) => {
+  await open(query);
+  expect(await callAsAdmin()).toContain('Only the admin');
+});
+
+test.each([
+  ['an edited', launch().query.replace('vk_user_id=42', 'vk_user_id=1'), 'refused'],
+  ['an expired', expired().query, 'reopen'],
+  ['an absent', '', 'Open the app from VK'],
+])('%s launch is explained', async (_, query, advice) => {
+  await open(query);
+  expect(await status()).toContain(advice);
+  expect(await page.isVisible('#admin')).toBe(false);
+});
+
+test('markup in vk_ref stays text', async () => {
+  const markup = '</pre><img src=x onerror=window.hacked=1>';
+  await open(launch({ vk_ref: markup }).query);
+  await status();
+  expect(await page.textContent('#launch')).toContain(markup);
+  expect(await page.locator('img').count()).toBe(0);
+});
+
+describe('in a frame whose parent answers as VK does', () => {
+  async function embed(query, answer) {
+    await page.goto(real.url);
+    await page.evaluate(
+      ({ src, answer }) => {
+        window.asked = [];
+        window.addEventListener('message', ({ data: { type, handler, params }, source }) => {
+          if (type !== 'vk-connect' || !handler.startsWith('VKWebApp')) return;
+          window.asked.push(handler);
+          const data = handler === 'VKWebAppInit' ? { result: true } : answer;
+          if (!data) return;
+          const outcome = data.error_type ? 'Failed' : 'Result';
+          source.postMessage(
+            { type: handler + outcome, data: { ...data, request_id: params.request_id } },
+            '*',
+          );
+        });
+        document.body.replaceChildren(Object.assign(document.createElement('iframe'), { src }));
+      },
+      { src: `${real.url}/?${query}`, answer },
+    );
+    return { text: await status(page.frameLocator('iframe')), asked: await page.evaluate('asked') };
+  }
+
+  const asVkSends = ({ query }) =>
+    Object.fromEntries(
+      Object.entries(pairsOf(query)).map(([key, value]) => [
+        key,
+        /^\d+$/.test(value) ? Number(value) : value,
+      ]),
+    );
+  const ONCE = ['VKWebAppInit', 'VKWebAppGetLaunchParams'];
+
+  test.each([
+    ['a valid', launch(), 'VK user 42'],
+    ['a forged', forged(), 'refused'],
+  ])('%s launch only starts the bridge', async (_, { query }, text) => {
+    expect(await embed(query)).toEqual({
+      text: expect.stringContaining(text),
+      asked: ['VKWebAppInit'],
+    });
+  });
+
+  test.each([
+    ['a fresh launch', asVkSends(launch({ vk_ref: 'ссылка & co' })), 'VK user 42'],
+    ['the same old launch', asVkSends(expired()), 'reopen'],
+    ['a launch that is refused', asVkSends(forged()), 'reopen'],
+    ['an error', { error_type: 'client_error' }, 'reopen'],
+    ['nothing', undefined, 'reopen'],
+  ])('an expired launch asks once, and gets %s', async (_, answer, text) => {
+    expect(await embed(expired().query, answer)).toEqual({
+      text: expect.stringContaining(text),
+      asked: ONCE,
+    });
+  });
+});
