@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type DynamicModule, Module, type Provider } from '@nestjs/common';
+import { type DynamicModule, Module, type Provider, Scope } from '@nestjs/common';
 import { VkMiniAppAuthenticator } from './launch/authenticator.js';
 import { optionError, readKnown } from './launch/options.js';
 import {
@@ -13,6 +13,7 @@ import { VkLaunchGuard } from './vk-launch.guard.js';
 import { VkSocketAuth } from './vk-socket-auth.service.js';
 
 const OPTIONS = 'VK_AUTH_OPTIONS';
+const VERIFIER = 'VK_AUTH_VERIFIER';
 const SOURCES = ['useFactory', 'useClass', 'useExisting'] as const;
 
 /**
@@ -50,10 +51,18 @@ export class VkAuthModule {
           useFactory: (given: VkAuthOptions) => new VkMiniAppAuthenticator(given),
         },
         {
-          provide: VkAuthVerifier,
+          provide: VERIFIER,
           inject: [VkMiniAppAuthenticator, OPTIONS],
           useFactory: (authenticator: VkMiniAppAuthenticator, given: VkAuthOptions) =>
             new VkAuthVerifier(authenticator, readLookup(given)),
+        },
+        // Transient, because Nest 10 looks past a ready provider and settles on a global module's.
+        // A feature module's guard would then check for the global registration's apps.
+        {
+          provide: VkAuthVerifier,
+          scope: Scope.TRANSIENT,
+          inject: [VERIFIER],
+          useFactory: (one: VkAuthVerifier) => one,
         },
         VkLaunchGuard,
         VkSocketAuth,

@@ -112,7 +112,7 @@ class AppResolver {
   }
 }
 
-export function bootGraphql(adapter, options, auth = {}) {
+export function bootGraphql(adapter, options, auth = {}, extra = {}) {
   const graphql = GraphQLModule.forRoot({
     autoSchemaFile: true,
     fieldResolverEnhancers: ['guards'],
@@ -120,7 +120,11 @@ export function bootGraphql(adapter, options, auth = {}) {
   });
   const providers = [AppResolver, { provide: APP_GUARD, useClass: VkLaunchGuard }];
   return boot(
-    { imports: [VkAuthModule.forRoot({ ...APP, ...auth }), graphql], providers },
+    {
+      imports: [VkAuthModule.forRoot({ ...APP, ...auth }), graphql],
+      controllers: extra.controllers,
+      providers: providers.concat(extra.providers ?? []),
+    },
     { adapter },
   );
 }

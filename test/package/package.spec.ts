@@ -1,0 +1,127 @@
+import { spawnSync } from 'node:child_process';
+import { copyFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, join, resolve } from 'node:path';
+import { writeExamples } from '../support/examples.js';
+
+const MINUTES = 60_000;
+const root = mkdtempSync(join(tmpdir(), 'vk-package-'));
+let tarball, packed;
+
+function run(cwd, command, ...args) {
+  // The app's own binaries come first, so that an app with the "node" package runs on it.
+  const PATH = join(cwd, 'node_modules/.bin') + delimiter + process.env.PATH;
+  const env = { ...process.env, PATH, VK_APP_ID: '1', VK_APP_SECRET: 'example-key' };
+  const result = spawnSync(command, args, { cwd, env, encoding: 'utf8', timeout: 10 * MINUTES });
+  if (result.status !== 0) {
+    throw new Error(
+      `${command} ${args.join(' ')}\n${result.error ?? ''}${result.stdout}${result.stderr}`,
+    );
+  }
+  return result.stdout;
+}
+
+beforeAll(() => {
+  [packed] = JSON.parse(run(resolve(), 'npm', 'pack', '--json', '--pack-destination', root));
+  tarball = join(root, packed.filename);
+}, 5 * MINUTES);
+afterAll(() => rmSync(root, { recursive: true }), 5 * MINUTES);
+
+test('the tarball holds only what users need', () => {
+  const rest = packed.files
+    .map(({ path }) => path)
+    .filter((path) => !/^dist\/.*\.(js|d\.ts)$/.test(path));
+  expect(rest.sort()).toEqual(['LICENSE', 'README.md', 'dist/cjs/package.json', 'package.json']);
+});
+
+test(
+  'publint and attw find no problem',
+  () => {
+    expect(run(resolve(), 'publint', '--strict', '--level', 'warning', tarball)).toContain(
+      'All good',
+    );
+    expect(run(resolve(), 'attw', tarball)).toContain('No problems found');
+  },
+  5 * MINUTES,
+);
+
+test.each([
+  {
+    nest: 10,
+    type: 'commonjs',
+    module: 'commonjs',
+    tools: ['typescript@5', 'jest@29', 'reflect-metadata@0.1'],
+  },
+  {
+    nest: 11,
+    type: 'commonjs',
+    module: 'nodenext',
+    tools: ['typescript@5', 'jest@30', 'reflect-metadata@0.2'],
+  },
+  {
+    nest: 12,
+    type: 'module',
+    module: 'nodenext',
+    tools: ['typescript@6.0', 'jest@30', 'reflect-metadata@0.2'],
+  },
+  // Jest can require() Nest 12, which is ESM only, from Node 24.9 on.
+  {
+    nest: 12,
+    type: 'commonjs',
+    module: 'nodenext',
+    tools: ['typescript@6.0', 'jest@30', 'reflect-metadata@0.2', 'node@26'],
+  },
+])(
+  'a fresh Nest $nest app of type $type compiles and passes its tests',
+  ({ nest, type, module, tools }) => {
+    const app = join(root, `nest-${nest}-${type}`);
+    const write = (name, value) => writeFileSync(join(app, name), JSON.stringify(value));
+    const install = (...names) => run(app, 'npm', 'install', '--no-audit', '--no-fund', ...names);
+    const nestPackages = (...names) => names.map((name) => `@nestjs/${name}@${nest}`);
+    function compileAndTest(name) {
+      copyFileSync(`test/package/app/${name}.spec.ts`, join(app, `${name}.spec.ts`));
+      run(app, 'tsc');
+      const jest = [
+        '--experimental-vm-modules',
+        'node_modules/jest/bin/jest.js',
+        '--json',
+        `out/${name}`,
+      ];
+      // An ordinary CommonJS app runs Jest without the flag.
+      return JSON.parse(run(app, 'node', ...jest.slice(nest < 12 ? 1 : 0))).numPassedTests;
+    }
+
+    writeExamples('README.md', app);
+    write('package.json', { private: true, type, jest: { transform: {}, testTimeout: 30_000 } });
+    const decorators = { experimentalDecorators: true, emitDecoratorMetadata: true };
+    const layout = {
+      target: 'es2022',
+      module,
+      esModuleInterop: true,
+      outDir: 'out',
+      types: ['node', 'jest'],
+    };
+    write('tsconfig.json', { compilerOptions: { strict: true, ...decorators, ...layout } });
+
+    install(
+      tarball,
+      ...tools,
+      'rxjs@7',
+      '@types/node@20',
+      '@types/jest@29',
+      ...nestPackages('common', 'core', 'testing', 'platform-express'),
+    );
+    expect(run(app, 'npm', 'ls', '--all', '--parseable')).not.toMatch(
+      /@nestjs.(websockets|graphql)/,
+    );
+    expect(compileAndTest('http')).toBe(3);
+    expect(run(app, 'nestjs-vk-auth', 'sign')).toMatch(/^Bearer vk_/);
+    const oneCopy =
+      "import('nestjs-vk-auth').then((esm) => console.log(esm.VkLaunchGuard === require('nestjs-vk-auth').VkLaunchGuard))";
+    expect(run(app, 'node', '--input-type=commonjs', '-e', oneCopy)).toContain('true');
+
+    install('socket.io-client@4', ...nestPackages('websockets', 'platform-socket.io'));
+    expect(compileAndTest('gateway')).toBe(1);
+  },
+  20 * MINUTES,
+);
