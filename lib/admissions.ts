@@ -1,6 +1,7 @@
 import type { ExecutionContext } from '@nestjs/common';
 import type { VkLaunchParams } from './launch/params.js';
 import { policyOf } from './policy.js';
+import { Slot } from './slot.js';
 import { transportOf } from './transports/index.js';
 import type { VkAuthVerifier } from './vk-auth.verifier.js';
 
@@ -15,8 +16,8 @@ interface Entry extends Admission {
   readonly verifier: VkAuthVerifier | undefined;
 }
 
-// By handler, then by the call's anchor. Nothing is put on a request, where a caller's data lives.
-const entries = new WeakMap<object, WeakMap<object, Entry>>();
+// On the call's anchor, by handler: one socket serves many, and each has its own policy.
+const entries = new Slot<Map<object, Entry>>();
 
 /** Records the guard's decision. `verifier` is given unless the route is public. */
 export function admit(
@@ -26,9 +27,13 @@ export function admit(
 ): void {
   const anchor = transportOf(context).anchor(context);
   if (!anchor) return;
-  let byAnchor = entries.get(context.getHandler());
-  if (!byAnchor) entries.set(context.getHandler(), (byAnchor = new WeakMap()));
-  byAnchor.set(anchor, { args: context.getArgs(), owner: context.getClass(), verifier, params });
+  const byHandler = entries.get(anchor) ?? entries.set(anchor, new Map());
+  byHandler.set(context.getHandler(), {
+    args: context.getArgs(),
+    owner: context.getClass(),
+    verifier,
+    params,
+  });
 }
 
 /** After a refusal, keeps an earlier message's entry from answering for this one. */
@@ -53,7 +58,7 @@ export function admissionOf(context: ExecutionContext): Admission | undefined {
 
 function entryOf(context: ExecutionContext): Entry | undefined {
   const anchor = transportOf(context).anchor(context);
-  return anchor && entries.get(context.getHandler())?.get(anchor);
+  return anchor && entries.get(anchor)?.get(context.getHandler());
 }
 
 /**

@@ -3,13 +3,14 @@ import type { VkMiniAppAuthenticator } from './launch/authenticator.js';
 import { malformed } from './launch/refusal.js';
 import type { VkVerifyResult } from './launch/verdict.js';
 import { RefusalLog } from './refusal.log.js';
+import { Slot } from './slot.js';
 import { transportOf } from './transports/index.js';
 import type { Lookup } from './vk-auth.options.js';
 
 /** Finds and verifies a call's credential, for one registration of the module. */
 export class VkAuthVerifier {
   readonly log = new RefusalLog();
-  readonly #results = new WeakMap<object, VkVerifyResult>();
+  readonly #results = new Slot<VkVerifyResult>();
   readonly #authenticator: VkMiniAppAuthenticator;
   readonly #lookup: Lookup;
 
@@ -25,12 +26,7 @@ export class VkAuthVerifier {
       ? undefined
       : transportOf(context).operation?.(context);
     const request = operation ?? context.getArgs();
-    let result = this.#results.get(request);
-    if (!result) {
-      result = this.#verify(context);
-      this.#results.set(request, result);
-    }
-    return result;
+    return this.#results.get(request) ?? this.#results.set(request, this.#verify(context));
   }
 
   #verify(context: ExecutionContext): VkVerifyResult {

@@ -28,6 +28,13 @@ test.each([
   expect(verdict(credential)).toBe('bad_signature');
 });
 
+test.each(['vk_group_id=1&%', '%&vk_group_id=1', 'vk%5Fgroup_id=1&%'])(
+  'a pair added around an ordinary launch as %s is not signed',
+  (shape) => {
+    expect(verdict(shape.replace(/%(?!5F)/, query))).toBe('bad_signature');
+  },
+);
+
 test('a plus is not a space, and an escaped escape is not an escape', () => {
   expect(verdict(signedAs('vk_z=a%20b', 'vk_z=a%2Bb'))).toBe('bad_signature');
   expect(verdict(signedAs('vk_z=~', 'vk_z=%257E'))).toBe('bad_signature');

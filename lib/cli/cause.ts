@@ -101,7 +101,7 @@ function notALaunch({ credential, pairs }: Findings): string | undefined {
   if (/^(?:\w+\s+)?(?:eyJ[\w-]+\.[\w-]+\.|vk\d\.a\.)/.test(credential)) {
     return 'This is a JWT or an access token, not launch parameters. Send location.search.';
   }
-  if (pairs && !pairs.sign && pairs.signed.size > 0) {
+  if (pairs && !pairs.sign && [...pairs.signed.keys()].length > 0) {
     return 'The launch is cut short. In a shell, put it in quotes, or it ends at the first &.';
   }
   return undefined;

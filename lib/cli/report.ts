@@ -1,4 +1,5 @@
 import { createSecretKey } from 'node:crypto';
+import { entriesOf } from '../launch/pairs.js';
 import { printable } from '../launch/quote.js';
 import type { VkRefusalReason } from '../launch/refusal.js';
 import { canonical, encode, hmac, spellings } from '../launch/signature.js';
@@ -31,7 +32,7 @@ export function toReport(findings: Findings): Report {
     cause: likelyCause(findings) ?? null,
     ageSeconds: findings.ageSeconds ?? null,
     fields: Object.fromEntries(
-      [...(pairs?.signed ?? [])].map(([key, value]) => [hide(key), hide(value)]),
+      (pairs ? entriesOf(pairs.signed) : []).map(([key, value]) => [hide(key), hide(value)]),
     ),
     ignoredKeys: pairs?.ignored.map(hide) ?? [],
     signedText: signedText ? hide(signedText) : null,

@@ -1,11 +1,11 @@
-import { Buffer, isUtf8 } from 'node:buffer';
+import { atob, Buffer, isUtf8 } from 'node:buffer';
+import { attempt } from './attempt.js';
 import { readJson, readObject } from './object.js';
 import { MAX_LENGTH, type Pairs, TOO_LONG } from './pairs.js';
 import { readQuery } from './query.js';
 import { malformed, refuse, type Unreadable } from './refusal.js';
 
 const SCHEME = /^(?:bearer|vk)(?:\s+|$)/i;
-const BASE64 = /^[\w+/-]+={0,2}$/;
 const MISSING = 'No launch parameters were sent.';
 
 /** Reads a credential in any of the forms that front ends send. Never throws. */
@@ -41,11 +41,13 @@ function isReadable(text: string): boolean {
   return text.startsWith('{') || text.includes('&');
 }
 
-// Node's base64 and UTF-8 decoders both skip what they cannot read, so each needs a check.
-export function decodeBase64(wrapped: string): string | undefined {
-  const text = wrapped.replace(/[\r\n]/g, '');
-  const isWhole = text.endsWith('=') ? text.length % 4 === 0 : text.length % 4 !== 1;
-  if (!isWhole || !BASE64.test(text)) return undefined;
-  const bytes = Buffer.from(text, 'base64');
+// Buffer's base64 and UTF-8 decoders skip what they cannot read. atob skips only white space.
+export function decodeBase64(text: string): string | undefined {
+  if (text.includes(' ') || text.includes('\t') || text.includes('\f')) return undefined;
+  const isUrlSafe = text.includes('-') || text.includes('_');
+  const binary = attempt(atob, isUrlSafe ? text.replaceAll('-', '+').replaceAll('_', '/') : text);
+  // ASCII is the same in UTF-8.
+  if (binary === undefined || Buffer.byteLength(binary) === binary.length) return binary;
+  const bytes = Buffer.from(binary, 'latin1');
   return isUtf8(bytes) ? bytes.toString() : undefined;
 }

@@ -1,11 +1,11 @@
-import type { Pairs } from './pairs.js';
+import { entriesOf, type Pairs, type SignedPairs } from './pairs.js';
 import { type FieldName, LANGUAGES, PLATFORMS, ROLES, type VkLaunchParams } from './params.js';
 import { quote } from './quote.js';
 import { malformed, type Unreadable } from './refusal.js';
 
 interface Field<Value> {
   /** Gives `undefined` for text outside the type. */
-  read(text: string): Value | undefined;
+  read: (text: string) => Value | undefined;
   expected: string;
   listed?: readonly string[];
   required?: true;
@@ -17,7 +17,7 @@ const time: Field<Date> = { read: readTime, expected: 'a Unix time' };
 const flag: Field<boolean> = { read: readFlag, expected: '0 or 1' };
 const text: Field<string> = { read: (value) => value, expected: 'text' };
 const list: Field<readonly string[]> = {
-  read: (value) => Object.freeze(value ? value.split(',') : []),
+  read: (value) => Object.freeze(value.includes(',') ? value.split(',') : value ? [value] : []),
   expected: 'a list',
 };
 
@@ -48,7 +48,19 @@ const TABLE: { [Name in FieldName]: Field<NonNullable<VkLaunchParams[Name]>> } =
   vk_request_key: text,
 };
 
-const FIELDS = Object.entries<Field<unknown>>(TABLE);
+// Rows of one shape, which V8 reads much faster than the table's several.
+const FIELDS = Object.entries<Field<unknown>>(TABLE).map(
+  ([name, { read, expected, listed, required, absent }]) => ({
+    name: name as FieldName,
+    read,
+    expected,
+    listed,
+    required,
+    absent,
+  }),
+);
+
+export const FIELD_NAMES = Object.keys(TABLE);
 
 export interface Fields {
   readonly params: VkLaunchParams;
@@ -61,7 +73,8 @@ export function readFields(pairs: Pairs): Fields | Unreadable {
   if (!pairs.sign) return malformed('sign is missing or empty.');
   const params = new Launch(pairs.signed, pairs.sign);
   let unlisted: FieldName | undefined;
-  for (const [name, field] of FIELDS) {
+  for (const field of FIELDS) {
+    const { name } = field;
     const raw = pairs.signed.get(name);
     if (raw === undefined) {
       if (field.required) return malformed(`${name} is missing.`);
@@ -70,7 +83,7 @@ export function readFields(pairs: Pairs): Fields | Unreadable {
     }
     const value = field.read(raw);
     if (value === undefined) return malformed(`${name} must be ${field.expected}: ${quote(raw)}.`);
-    if (field.listed && !field.listed.includes(raw)) unlisted ??= name as FieldName;
+    if (field.listed && !field.listed.includes(raw)) unlisted ??= name;
     params[name] = value;
   }
   return { params: Object.freeze(params) as unknown as VkLaunchParams, unlisted };
@@ -84,10 +97,10 @@ export function refuseUnlisted(params: VkLaunchParams, name: FieldName): Unreada
 // Private fields keep `sign` out of JSON.stringify, console.log and copies.
 class Launch {
   [field: string]: unknown;
-  readonly #signed: ReadonlyMap<string, string>;
+  readonly #signed: SignedPairs;
   readonly #sign: string;
 
-  constructor(signed: ReadonlyMap<string, string>, sign: string) {
+  constructor(signed: SignedPairs, sign: string) {
     this.#signed = signed;
     this.#sign = sign;
   }
@@ -97,20 +110,30 @@ class Launch {
   }
 
   getData(): Record<string, string> {
-    return { ...Object.fromEntries(this.#signed), sign: this.#sign };
+    return { ...Object.fromEntries(entriesOf(this.#signed)), sign: this.#sign };
   }
 }
 
 export function readId(text: string): number | undefined {
-  const value = /^[1-9]\d*$/.test(text) ? Number(text) : NaN;
+  const value = text.startsWith('0') ? NaN : readDigits(text);
   return Number.isSafeInteger(value) ? value : undefined;
 }
 
 export function readTime(text: string): Date | undefined {
-  const value = /^\d+$/.test(text) ? Number(text) : NaN;
+  const value = readDigits(text);
   // Odnoklassniki sends milliseconds. As seconds, 10^11 is past the year 5000.
   const date = new Date(value < 1e11 ? value * 1000 : value);
   return Number.isNaN(date.getTime()) ? undefined : date;
+}
+
+// NaN unless all are ASCII digits. Exact for safe integers, and the callers refuse larger ones.
+function readDigits(text: string): number {
+  let value = text ? 0 : NaN;
+  for (let i = 0; i < text.length; i++) {
+    const digit = text.charCodeAt(i) - 48;
+    value = digit >= 0 && digit <= 9 ? value * 10 + digit : NaN;
+  }
+  return value;
 }
 
 function readFlag(text: string): boolean | undefined {

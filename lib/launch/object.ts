@@ -1,10 +1,11 @@
-import { isKept, MAX_LENGTH, Pairs, repeated, TOO_LONG } from './pairs.js';
+import { attempt } from './attempt.js';
+import { isKept, MAX_LENGTH, PairCollector, type Pairs, repeated, TOO_LONG } from './pairs.js';
 import { quote } from './quote.js';
 import { malformed, type Unreadable } from './refusal.js';
 
 /** Reads the object that VK Bridge's `VKWebAppGetLaunchParams` returns. */
 export function readObject(object: object): Pairs | Unreadable {
-  const pairs = new Pairs();
+  const pairs = new PairCollector();
   let length = 0;
   for (const key of Object.keys(object)) {
     const value = (object as Record<string, unknown>)[key];
@@ -25,12 +26,8 @@ export function readObject(object: object): Pairs | Unreadable {
 
 /** Reads that object as JSON. `text` starts with `{`. */
 export function readJson(text: string): Pairs | Unreadable {
-  let object: object;
-  try {
-    object = JSON.parse(text) as object;
-  } catch {
-    return malformed('The credential starts with "{" but is not valid JSON.');
-  }
+  const object = attempt<unknown>(JSON.parse, text);
+  if (!object) return malformed('The credential starts with "{" but is not valid JSON.');
   const key = findRepeatedKey(text);
   return key === undefined ? readObject(object) : repeated(key);
 }

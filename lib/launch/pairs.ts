@@ -6,15 +6,26 @@ export const MAX_LENGTH = 8192;
 
 export const TOO_LONG = `The credential is longer than ${MAX_LENGTH} characters.`;
 
-/** What a credential holds, decoded and not yet trusted. */
-export class Pairs {
-  /** The `vk_*` pairs: all that VK signs. */
+/** The decoded `vk_*` pairs: all that VK signs. */
+export interface SignedPairs {
+  get(key: string): string | undefined;
+  keys(): Iterable<string>;
+}
+
+/** What a credential holds, not yet trusted. */
+export interface Pairs {
+  readonly signed: SignedPairs;
+  readonly sign: string | undefined;
+  /** The keys that were dropped. Only the command line shows them. */
+  readonly ignored: readonly string[];
+  /** The text to sign, when the credential already spelled it out. */
+  readonly signedText?: string;
+}
+
+export class PairCollector implements Pairs {
   readonly signed = new Map<string, string>();
   sign: string | undefined;
-  /** The keys that were dropped. Only the command line shows them. */
   readonly ignored: string[] = [];
-  /** The text to sign, when the credential already spelled it out. */
-  signedText: string | undefined;
 
   /** Takes a kept pair, or says why it cannot. */
   add(key: string, value: string): Unreadable | undefined {
@@ -23,6 +34,10 @@ export class Pairs {
     else this.signed.set(key, value);
     return undefined;
   }
+}
+
+export function entriesOf(signed: SignedPairs): [string, string][] {
+  return Array.from(signed.keys(), (key) => [key, signed.get(key) ?? '']);
 }
 
 /** Anyone can edit the other keys, so they are dropped unread. */

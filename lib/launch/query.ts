@@ -1,4 +1,6 @@
-import { isKept, Pairs } from './pairs.js';
+import { attempt } from './attempt.js';
+import { findOrdinaryRun } from './ordinary-run.js';
+import { isKept, PairCollector, type Pairs } from './pairs.js';
 import { quote } from './quote.js';
 import { malformed, type Unreadable } from './refusal.js';
 
@@ -7,7 +9,18 @@ const BEFORE_QUERY = /^(?:[?/]|[a-z][a-z\d+.-]*:\/\/)/i;
 /** Reads a query, a path or a URL. */
 export function readQuery(text: string): Pairs | Unreadable {
   const query = queryOf(text);
-  const pairs = new Pairs();
+  const run = findOrdinaryRun(query);
+  if (!run) return readEachPair(query);
+  if (!run.rest) return run;
+  const rest = readEachPair(run.rest);
+  // With a kept pair outside it, the run is not the whole launch.
+  const isWhole = !('reason' in rest) && rest.signed.size === 0 && rest.sign === undefined;
+  return isWhole ? { ...run, ignored: rest.ignored } : readEachPair(query);
+}
+
+/** The plain reader. By itself it gives the same pairs for any query, only more slowly. */
+export function readEachPair(query: string): PairCollector | Unreadable {
+  const pairs = new PairCollector();
   for (const pair of query.split('&')) {
     const equals = pair.indexOf('=');
     const rawKey = equals < 0 ? pair : pair.slice(0, equals);
@@ -16,7 +29,7 @@ export function readQuery(text: string): Pairs | Unreadable {
       continue;
     }
     const key = decode(rawKey);
-    const value = equals < 0 ? '' : decode(pair.slice(equals + 1));
+    const value = decode(pair.slice(rawKey.length + 1));
     if (key === undefined || value === undefined) {
       return malformed(`${quote(rawKey)} holds a broken escape or text that is not Unicode.`);
     }
@@ -40,10 +53,6 @@ function unescapeAscii(key: string): string {
 }
 
 function decode(text: string): string | undefined {
-  if (!text.isWellFormed()) return undefined;
-  try {
-    return decodeURIComponent(text.replaceAll('+', ' '));
-  } catch {
-    return undefined;
-  }
+  if (!/[%+\ud800-\udfff]/.test(text)) return text;
+  return text.isWellFormed() ? attempt(decodeURIComponent, text.replaceAll('+', ' ')) : undefined;
 }

@@ -1,23 +1,23 @@
 import { Buffer } from 'node:buffer';
 import { createHmac, type KeyObject, timingSafeEqual } from 'node:crypto';
-import type { Pairs } from './pairs.js';
+import type { Pairs, SignedPairs } from './pairs.js';
 
 /** URL-encodes as PHP's `http_build_query` does. */
 export function encode(text: string): string {
+  if (!/[^\w.-]/.test(text)) return text;
   return encodeURIComponent(text).replace(/%20|[~*!'()]/g, (found) =>
     found === '%20' ? '+' : `%${found.charCodeAt(0).toString(16).toUpperCase()}`,
   );
 }
 
 /** The text that VK signs. */
-export function canonical(signed: ReadonlyMap<string, string>): string {
-  return (
-    [...signed]
-      .sort(([a], [b]) => (a < b ? -1 : 1))
-      // Keys too, or one could swallow the next pair.
-      .map(([key, value]) => `${encode(key)}=${encode(value)}`)
-      .join('&')
-  );
+export function canonical(signed: SignedPairs): string {
+  let text = '';
+  for (const key of [...signed.keys()].sort()) {
+    // Keys too, or one could swallow the next pair.
+    text += `${text && '&'}${encode(key)}=${encode(signed.get(key) ?? '')}`;
+  }
+  return text;
 }
 
 export function hmac(key: KeyObject, text: string): string {
@@ -38,7 +38,8 @@ export function spellings(php: string): string[] {
 /** Whether one of the keys signed these pairs. */
 export function hasValidSignature(pairs: Pairs, keys: readonly KeyObject[]): boolean {
   const given = Buffer.from(pairs.sign ?? '');
-  for (const text of spellings(pairs.signedText ?? canonical(pairs.signed))) {
+  const texts = pairs.signedText ? [pairs.signedText] : spellings(canonical(pairs.signed));
+  for (const text of texts) {
     for (const key of keys) {
       const expected = Buffer.from(hmac(key, text));
       if (given.length === expected.length && timingSafeEqual(given, expected)) return true;
