@@ -35,6 +35,15 @@ test.each(['vk_group_id=1&%', '%&vk_group_id=1', 'vk%5Fgroup_id=1&%'])(
   },
 );
 
+test.each([
+  `sign=x&${query}`,
+  `${query}&sign=${sign}`,
+  `${query}&vk_user_id=1`,
+  `${query}&${query}`,
+])('a kept key repeated around an ordinary launch is malformed (%#)', (credential) => {
+  expect(verdict(credential)).toBe('malformed');
+});
+
 test('a plus is not a space, and an escaped escape is not an escape', () => {
   expect(verdict(signedAs('vk_z=a%20b', 'vk_z=a%2Bb'))).toBe('bad_signature');
   expect(verdict(signedAs('vk_z=~', 'vk_z=%257E'))).toBe('bad_signature');

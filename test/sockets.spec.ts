@@ -1,5 +1,7 @@
 import { jest } from '@jest/globals';
-import { VkMiniAppAuthenticator } from 'nestjs-vk-auth';
+import { UseFilters, UseGuards } from '@nestjs/common';
+import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
+import { VkLaunch, VkLaunchGuard, VkMiniAppAuthenticator } from 'nestjs-vk-auth';
 import { headersOf } from './support/apps.js';
 import { expired, forged, HOUR, launch, member, pairsOf, setClock } from './support/launches.js';
 import { ROUTE_TABLE } from './support/route-table.js';
@@ -130,6 +132,39 @@ describe.each(['socket.io', 'ws'])('%s', (kind) => {
       'VK_ROLE_REQUIRED',
     );
   });
+});
+
+test('a handler that two gateways inherit is not guarded in one by the other', async () => {
+  class Base {
+    @SubscribeMessage('me')
+    me(@VkLaunch('vk_user_id') id) {
+      return { event: 'reply', data: { id } };
+    }
+  }
+  @WebSocketGateway()
+  @UseGuards(VkLaunchGuard)
+  class Guarded extends Base {}
+  @WebSocketGateway()
+  class Forgotten extends Base {}
+
+  server = await bootGateway('socket.io', { extra: [Guarded, Forgotten] });
+  const client = await server.connect(launch().query);
+  const outcomes = await Promise.all([client.call('me'), client.next()]);
+  expect(outcomes.sort()).toEqual([42, 'Internal server error']);
+});
+
+test("a gateway's filter finds the reason in the exception's cause", async () => {
+  @WebSocketGateway()
+  @UseGuards(VkLaunchGuard)
+  @UseFilters({
+    catch: ({ cause }, host) => host.getArgByIndex(0).emit('reply', { id: cause.reason }),
+  })
+  class Filtered {
+    @SubscribeMessage('filtered')
+    filtered() {}
+  }
+  server = await bootGateway('socket.io', { extra: [Filtered] });
+  expect(await (await server.connect(forged().query)).call('filtered')).toBe('bad_signature');
 });
 
 test('socket.io takes the object from VK Bridge', async () => {

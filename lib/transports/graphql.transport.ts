@@ -28,7 +28,7 @@ export const graphql: Transport = {
     const { req } = ctx;
     const params = ctx._connectionInit ?? req?.connectionParams ?? ctx.connectionParams;
     const request = ctx.reply?.request ?? req?.extra?.request ?? req ?? ctx.request;
-    // Before version 14, Nest's drivers leave the first caller's request in a shared context.
+    // Older versions of Nest's drivers leave the first caller's request in a shared context.
     if (request?.res?.writableEnded) return undefined;
     return memberOf(params, header) ?? memberOf(request?.headers, header);
   },

@@ -36,7 +36,10 @@ class LenientGuard {
 }
 
 /** `handshake`: whether VkSocketAuth checks connections. `global`: APP_GUARD, not @UseGuards. */
-export async function bootGateway(kind, { handshake = false, global = false, auth = {} } = {}) {
+export async function bootGateway(
+  kind,
+  { handshake = false, global = false, auth = {}, extra = [] } = {},
+) {
   const Guarded = () => UseGuards(...(global ? [] : [VkLaunchGuard]));
 
   @WebSocketGateway()
@@ -115,7 +118,11 @@ export async function bootGateway(kind, { handshake = false, global = false, aut
     }
   }
 
-  const providers = [Gateway, ...(global ? [{ provide: APP_GUARD, useClass: VkLaunchGuard }] : [])];
+  const providers = [
+    Gateway,
+    ...extra,
+    ...(global ? [{ provide: APP_GUARD, useClass: VkLaunchGuard }] : []),
+  ];
   const prepare = (app) => kind === 'ws' && app.useWebSocketAdapter(new WsAdapter(app));
   const server = await boot(
     { imports: [VkAuthModule.forRoot({ ...APP, ...auth })], providers },
