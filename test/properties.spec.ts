@@ -212,7 +212,7 @@ property(
 
 property(
   'the fast path equals the plain reader',
-  [editedIn([String, (query) => `a=1&${query}&b`])],
+  [editedIn([String, (query) => `a=1&${query.replaceAll('%2C', ',')}&b`])],
   ({ credential }) => {
     const query = credential.split('#')[0];
     const view = (pairs) =>
@@ -222,7 +222,7 @@ property(
             signed: Object.fromEntries(entriesOf(pairs.signed)),
             sign: pairs.sign,
             ignored: pairs.ignored,
-            texts: pairs.signedText ? [pairs.signedText] : spellings(canonical(pairs.signed)),
+            texts: pairs.signedText ? [pairs.signedText] : [...spellings(canonical(pairs.signed))],
           };
     expect(view(readQuery(`?${query}`))).toEqual(view(readEachPair(query)));
   },

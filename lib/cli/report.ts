@@ -46,7 +46,11 @@ function hider(
 ): (text: string) => string {
   const key = appSecret && createSecretKey(appSecret, 'utf8');
   const secrets = key
-    ? [appSecret, encode(appSecret), ...spellings(signedText).map((text) => hmac(key, text))]
+    ? [
+        appSecret,
+        encode(appSecret),
+        ...Array.from(spellings(signedText), (text) => hmac(key, text)),
+      ]
     : [];
   if (pairs?.sign && pairs.sign.length >= 20) secrets.push(pairs.sign);
   return (text) =>

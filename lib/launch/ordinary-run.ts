@@ -15,7 +15,8 @@ const OTHER_KEYS = [
 const KEYS = [...FIELD_NAMES, ...OTHER_KEYS].sort();
 
 // Only what all three spellings write alike: letters, digits, _ . - and escaped " + , / : = { }.
-const VALUE = String.raw`[\w.-]*(?:%(?:2[2BCF]|3[AD]|7[BD])[\w.-]*)*`;
+// Also the raw comma that VK sends in lists, which is signed as %2C.
+const VALUE = String.raw`[\w.,-]*(?:%(?:2[2BCF]|3[AD]|7[BD])[\w.,-]*)*`;
 
 // Each key at most once and in order, then sign. The first is required, and anchors the search.
 const PAIRS = KEYS.map((key, i) => `(?:${key}=(${VALUE})&)${i > 0 ? '?' : ''}`).join('');
@@ -29,11 +30,12 @@ export function findOrdinaryRun(query: string): (Pairs & { rest: string }) | und
   if (!match) return undefined;
   const run = match[0];
   const sign = match[KEYS.length + 1] ?? '';
+  const text = run.slice(run.startsWith('&') ? 1 : 0, -sign.length - '&sign='.length);
   return {
     signed: new Captured(match, run.includes('%')),
     sign,
     ignored: [],
-    signedText: run.slice(run.startsWith('&') ? 1 : 0, -sign.length - '&sign='.length),
+    signedText: text.includes(',') ? text.replaceAll(',', '%2C') : text,
     rest: query.slice(0, match.index) + query.slice(match.index + run.length),
   };
 }

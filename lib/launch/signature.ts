@@ -2,12 +2,14 @@ import { Buffer } from 'node:buffer';
 import { createHmac, type KeyObject, timingSafeEqual } from 'node:crypto';
 import type { Pairs, SignedPairs } from './pairs.js';
 
+// What PHP escapes and JavaScript's encodeURIComponent does not, besides "~".
+const MARKS = Object.entries({ '*': '%2A', '!': '%21', "'": '%27', '(': '%28', ')': '%29' });
+
 /** URL-encodes as PHP's `http_build_query` does. */
 export function encode(text: string): string {
   if (!/[^\w.-]/.test(text)) return text;
-  return encodeURIComponent(text).replace(/%20|[~*!'()]/g, (found) =>
-    found === '%20' ? '+' : `%${found.charCodeAt(0).toString(16).toUpperCase()}`,
-  );
+  const encoded = encodeURIComponent(text).replaceAll('%20', '+').replaceAll('~', '%7E');
+  return MARKS.reduce((rest, [mark, escape]) => rest.replaceAll(mark, escape), encoded);
 }
 
 /** The text that VK signs. */
@@ -28,11 +30,15 @@ export function hmac(key: KeyObject, text: string): string {
  * VK's documentation and samples disagree on how to spell a few characters: PHP's way, Python's
  * and JavaScript's. All three decode to the same pairs, so accepting each lets no forgery in.
  */
-export function spellings(php: string): string[] {
-  if (!/\+|%(?:7E|2[1789A])/.test(php)) return [php];
+export function* spellings(php: string): Generator<string> {
+  yield php;
   const python = php.replaceAll('%7E', '~');
-  const javascript = python.replaceAll('+', '%20').replace(/%2[1789A]/g, decodeURIComponent);
-  return [...new Set([php, python, javascript])];
+  if (python !== php) yield python;
+  const javascript = MARKS.reduce(
+    (rest, [mark, escape]) => rest.replaceAll(escape, mark),
+    python.replaceAll('+', '%20'),
+  );
+  if (javascript !== python) yield javascript;
 }
 
 /** Whether one of the keys signed these pairs. */
