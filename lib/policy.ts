@@ -1,4 +1,3 @@
-import type { ExecutionContext } from '@nestjs/common';
 import { optionError } from './launch/options.js';
 import type { VkViewerGroupRole } from './launch/params.js';
 
@@ -34,7 +33,10 @@ export function setPolicy(policy: Policy): ClassDecorator & MethodDecorator {
 }
 
 /** The method's policy, else its class's. `undefined` is a plain guarded route. */
-export function policyOf(context: ExecutionContext): Policy | undefined {
+export function policyOf(context: {
+  getHandler(): object;
+  getClass(): object;
+}): Policy | undefined {
   return (Reflect.getOwnMetadata(POLICY, context.getHandler()) ??
     Reflect.getMetadata(POLICY, context.getClass())) as Policy | undefined;
 }

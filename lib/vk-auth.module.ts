@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type DynamicModule, Module, type Provider, Scope } from '@nestjs/common';
+import { FieldRoleCheck } from './field-role.check.js';
 import { VkMiniAppAuthenticator } from './launch/authenticator.js';
 import { optionError, readKnown } from './launch/options.js';
 import {
@@ -66,6 +67,7 @@ export class VkAuthModule {
         },
         VkLaunchGuard,
         VkSocketAuth,
+        FieldRoleCheck,
       ],
       exports: [VkMiniAppAuthenticator, VkAuthVerifier, VkLaunchGuard, VkSocketAuth],
     };

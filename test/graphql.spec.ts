@@ -1,12 +1,13 @@
 import { jest } from '@jest/globals';
 import { ApolloDriver } from '@nestjs/apollo';
+import { ResolveField, Resolver } from '@nestjs/graphql';
 import { MercuriusDriver } from '@nestjs/mercurius';
 import { createClient } from 'graphql-ws';
-import { VkMiniAppAuthenticator } from 'nestjs-vk-auth';
+import { VkGroupRole, VkMiniAppAuthenticator } from 'nestjs-vk-auth';
 import request from 'supertest';
 import WebSocket from 'ws';
 import { headersOf } from './support/apps.js';
-import { bootGraphql } from './support/graphql-app.js';
+import { bootGraphql, Post } from './support/graphql-app.js';
 import { forged, HOUR, launch, member, pairsOf, setClock } from './support/launches.js';
 import { ROUTE_TABLE } from './support/route-table.js';
 
@@ -150,6 +151,39 @@ describe.each([
     const subscribe = connect({ ...result, vkLaunch: params, req: result, authorization: result });
     expect(await subscribe('guarded')).toBe('VK_LAUNCH_INVALID');
     expect(await subscribe('open')).toBeNull();
+  });
+});
+
+describe('@VkGroupRole on a field resolver', () => {
+  @Resolver(() => Post)
+  class DraftResolver {
+    @ResolveField(() => String, { nullable: true })
+    @VkGroupRole(['admin'], { groupId: 7 })
+    draft() {
+      return 'secret';
+    }
+  }
+  const start = (fieldResolverEnhancers) =>
+    bootGraphql(
+      'express',
+      { ...apollo, fieldResolverEnhancers },
+      {},
+      { providers: [DraftResolver] },
+    );
+
+  test('is enforced with fieldResolverEnhancers', async () => {
+    server = await start(['guards']);
+    const outcomes = await Promise.all(
+      [launch(), member('admin', 7)].map((caller) => post('{ post { draft } }', caller)),
+    );
+    await server.close();
+    expect(outcomes.map(outcomeOf)).toEqual(['VK_ROLE_REQUIRED', { draft: 'secret' }]);
+  });
+
+  test('stops the boot without them', async () => {
+    await expect(start(undefined).then((booted) => booted.close())).rejects.toThrow(
+      /DraftResolver\.draft.*fieldResolverEnhancers/,
+    );
   });
 });
 

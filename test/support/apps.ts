@@ -20,7 +20,10 @@ export async function boot(metadata, { adapter = 'express', prepare = undefined 
       ? module.createNestApplication(new FastifyAdapter())
       : module.createNestApplication();
   await prepare?.(app);
-  await app.listen(0, '127.0.0.1');
+  await app.listen(0, '127.0.0.1').catch(async (error) => {
+    await app.close().catch(() => undefined);
+    throw error;
+  });
   const url = await app.getUrl();
   return {
     app,

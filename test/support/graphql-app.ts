@@ -35,7 +35,7 @@ async function* once(id) {
 const slow = { intercept: async (_, next) => (await sleep(20), next.handle()) };
 
 @ObjectType()
-class Post {
+export class Post {
   @Field(() => String)
   title;
 }
