@@ -1,6 +1,6 @@
 import type { ExecutionContext } from '@nestjs/common';
 import type { VkLaunchParams } from './launch/params.js';
-import { policyOf } from './policy.js';
+import { allowsAnonymous, policyOf } from './policy.js';
 import { Slot } from './slot.js';
 import { transportOf } from './transports/index.js';
 import type { VkAuthVerifier } from './vk-auth.verifier.js';
@@ -52,8 +52,7 @@ export function admissionOf(context: ExecutionContext): Admission | undefined {
   // the handler. The two may carry different credentials, so this one is verified again.
   const result = entry.verifier.verify(context);
   if (result.ok) return result;
-  const isAnonymous = result.reason === 'missing' && policyOf(context) === 'optional';
-  return isAnonymous ? { params: undefined } : undefined;
+  return allowsAnonymous(policyOf(context), result) ? { params: undefined } : undefined;
 }
 
 function entryOf(context: ExecutionContext): Entry | undefined {

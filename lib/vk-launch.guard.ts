@@ -7,7 +7,7 @@ import {
 } from '@nestjs/common';
 import { admit, revoke } from './admissions.js';
 import type { VkLaunchParams } from './launch/params.js';
-import { policyOf, type RolePolicy } from './policy.js';
+import { allowsAnonymous, policyOf, type RolePolicy } from './policy.js';
 import { transportOf } from './transports/index.js';
 import { VkAuthVerifier } from './vk-auth.verifier.js';
 import { roleRequired, VkLaunchException } from './vk-launch.exception.js';
@@ -45,7 +45,7 @@ export class VkLaunchGuard implements CanActivate {
     }
     const verifier = this.#verifier;
     const result = verifier.verify(context);
-    if (!result.ok && !(policy === 'optional' && result.reason === 'missing')) {
+    if (!result.ok && !allowsAnonymous(policy, result)) {
       verifier.log.refused(result);
       return new VkLaunchException(result.reason);
     }

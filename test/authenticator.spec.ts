@@ -5,6 +5,7 @@ import {
   authenticator,
   expired,
   forged,
+  future,
   HOUR,
   launch,
   OTHER_APP,
@@ -12,8 +13,6 @@ import {
   setClock,
   verdict,
 } from './support/launches.js';
-
-const future = () => launch({ vk_ts: new Date(Date.now() + 2 * HOUR) });
 
 test.each([
   [3600, HOUR, 'ok'],

@@ -6,7 +6,7 @@ import {
   base64,
   expired,
   forged,
-  HOUR,
+  future,
   launch,
   OTHER_APP,
   pairsOf,
@@ -130,12 +130,7 @@ describe('inspect', () => {
     ['unknown_app', true, 'VK_APP_ID is probably wrong', launch({ vk_app_id: 7 }).query],
     ['bad_signature', false, 'Cannot tell', query.replace('vk_user_id=42', 'vk_user_id=1')],
     ['expired', true, 'expired 1 h', expired().query],
-    [
-      'not_yet_valid',
-      true,
-      'clock is probably behind',
-      launch({ vk_ts: new Date(Date.now() + 3 * HOUR) }).query,
-    ],
+    ['not_yet_valid', true, 'clock is probably behind', future().query],
   ])('explains %s (signature matches: %s): %s', (reason, signatureMatches, cause, input) => {
     expect(inspect(input)).toMatchObject({
       status: 1,

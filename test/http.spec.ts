@@ -16,6 +16,7 @@ import {
   expired,
   EXPIRED,
   forged,
+  future,
   HOUR,
   INVALID,
   launch,
@@ -88,12 +89,11 @@ describe.each(ADAPTERS)('%s', (adapter) => {
     const broken = ['Bearer', '%', '{', 'ÿÿ&ÿ', 'vk_a=%&b', 'A'.repeat(9000)].map(
       (authorization) => ({ authorization }),
     );
-    const future = launch({ vk_ts: new Date(Date.now() + 2 * HOUR) });
     for (const bad of [
       undefined,
       forged(),
       forged({ vk_ts: '1' }),
-      future,
+      future(),
       launch({}, OTHER_APP),
       ...broken,
     ]) {

@@ -50,11 +50,11 @@ export function signLaunch(app: VkAppOptions, overrides: VkLaunchOverrides = {})
   const text = canonical(signed);
   const sign = 'sign' in overrides ? ownSign : hmac(key, text);
   const query = sign === undefined ? text : `${text}&sign=${encode(sign)}`;
-  const authenticator = new VkMiniAppAuthenticator({ appId: id, appSecret: app.appSecret });
+  const options = { appId: id, appSecret: app.appSecret };
   const launch = { query, authorization: `Bearer ${query}` };
   // Not enumerable, so that spreading or printing an invalid launch does not throw.
   return Object.defineProperty(launch, 'params', {
-    get: () => authenticator.getLaunchParams(query),
+    get: () => new VkMiniAppAuthenticator(options).getLaunchParams(query),
   }) as SignedLaunch;
 }
 

@@ -1,8 +1,12 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Test } from '@nestjs/testing';
 import request from 'supertest';
 
 export const ADAPTERS = ['express', 'fastify'];
+
+/** An interceptor that holds a call between its guard and its handler, so that others overtake it. */
+export const slow = { intercept: async (_, next) => (await sleep(20), next.handle()) };
 
 /** Boots a real app on 127.0.0.1, and collects its log. */
 export async function boot(metadata, { adapter = 'express', prepare = undefined } = {}) {

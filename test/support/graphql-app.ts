@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { UseInterceptors } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import {
@@ -21,7 +20,7 @@ import {
   VkOptional,
   VkPublic,
 } from 'nestjs-vk-auth';
-import { boot } from './apps.js';
+import { boot, slow } from './apps.js';
 import { APP } from './launches.js';
 import { GROUP } from './route-table.js';
 
@@ -30,9 +29,6 @@ const on = (name) => Subscription(() => Int, { name, nullable: true, resolve: ({
 async function* once(id) {
   yield { id };
 }
-
-// Holds a call between its guard and its handler, so that others overtake it.
-const slow = { intercept: async (_, next) => (await sleep(20), next.handle()) };
 
 @ObjectType()
 export class Post {

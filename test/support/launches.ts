@@ -13,6 +13,7 @@ export const launch = (overrides = {}, app = APP) =>
   signLaunch(app, { vk_user_id: 42, ...overrides });
 export const expired = (overrides = {}) =>
   launch({ vk_ts: new Date(Date.now() - 2 * HOUR), ...overrides });
+export const future = () => launch({ vk_ts: new Date(Date.now() + 2 * HOUR) });
 export const forged = (overrides = {}) => launch(overrides, { ...APP, appSecret: 'not-the-key' });
 export const member = (role, group) => launch({ vk_viewer_group_role: role, vk_group_id: group });
 

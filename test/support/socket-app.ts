@@ -1,5 +1,4 @@
 import { once } from 'node:events';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, UseGuards, UseInterceptors } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { WsAdapter } from '@nestjs/platform-ws';
@@ -16,14 +15,11 @@ import {
 } from 'nestjs-vk-auth';
 import { io } from 'socket.io-client';
 import WebSocket from 'ws';
-import { boot } from './apps.js';
+import { boot, slow } from './apps.js';
 import { APP } from './launches.js';
 import { GROUP } from './route-table.js';
 
 const reply = (id) => ({ event: 'reply', data: { id: id ?? null } });
-
-// Holds a message between its guard and its handler, so that others overtake it.
-const slow = { intercept: async (_, next) => (await sleep(20), next.handle()) };
 
 // An app's own guard that lets a refused caller through as a guest.
 class LenientGuard {
@@ -56,7 +52,7 @@ export async function bootGateway(
     handleConnection(client, request) {
       if (kind !== 'ws') return;
       // A client that cannot be closed stays connected, so that the guard is tested by itself.
-      if (!handshake) client.close = () => delete client.close;
+      if (!handshake) client.close = () => undefined;
       this.accepted.push(this.vkSockets.accept(client, request));
       delete client.close;
     }
