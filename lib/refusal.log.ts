@@ -1,4 +1,5 @@
 import { Logger } from '@nestjs/common';
+import { UNLISTED_REMEDY } from './launch/fields.js';
 import type { Refusal } from './launch/refusal.js';
 import { unlistedFieldOf } from './launch/verdict.js';
 
@@ -12,7 +13,7 @@ export class RefusalLog {
     // Only a launch that VK did sign gets to either warning.
     const unlisted = unlistedFieldOf(refusal);
     if (unlisted) {
-      this.#warnOnce(unlisted, refusal, 'Set allowUnknownValues: true, or update nestjs-vk-auth.');
+      this.#warnOnce(unlisted, refusal, UNLISTED_REMEDY);
     } else if (refusal.reason === 'not_yet_valid') {
       this.#warnOnce('clock', refusal, "Set this server's clock right.");
     }

@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import {
   APP,
+  APP_ENV,
   authenticator,
   base64,
   expired,
@@ -12,12 +13,11 @@ import {
   pairsOf,
 } from './support/launches.js';
 
-const ENV = { VK_APP_ID: String(APP.appId), VK_APP_SECRET: APP.appSecret };
 const { query, authorization, params } = launch({
   vk_access_token_settings: ['friends', 'photos'],
 });
 
-function cli(args, { env = ENV, input = '' } = {}) {
+function cli(args, { env = APP_ENV, input = '' } = {}) {
   const result = spawnSync(process.execPath, ['dist/esm/cli/main.js', ...args], {
     env,
     input,
@@ -28,7 +28,7 @@ function cli(args, { env = ENV, input = '' } = {}) {
   return result;
 }
 
-function inspect(input, env = ENV) {
+function inspect(input, env = APP_ENV) {
   const { status, stdout } = cli(['inspect', '--json'], { env, input });
   return { status, ...JSON.parse(stdout) };
 }
@@ -145,7 +145,7 @@ describe('inspect', () => {
     ['0123456789abcdef'.repeat(4), 'service token'],
     [`"${APP.appSecret}"`, 'quotes'],
   ])('recognises the wrong key %s', (VK_APP_SECRET, cause) => {
-    expect(inspect(query, { ...ENV, VK_APP_SECRET }).cause).toContain(cause);
+    expect(inspect(query, { ...APP_ENV, VK_APP_SECRET }).cause).toContain(cause);
   });
 
   test.each([

@@ -1,8 +1,7 @@
 import request from 'supertest';
-import { APP, INVALID, launch } from './support/launches.js';
+import { APP, APP_ENV, INVALID, launch } from './support/launches.js';
 import { startSample } from './support/sample.js';
 
-const REAL = { VK_APP_ID: String(APP.appId), VK_APP_SECRET: APP.appSecret };
 const ENV_FILE = `\ufeffVK_APP_ID=${APP.appId}\r\nVK_APP_SECRET="${APP.appSecret}"\r\n`;
 
 let sample;
@@ -20,7 +19,7 @@ test('the demo prints a curl line that works until it is edited', async () => {
 });
 
 test.each([
-  ['the environment', REAL, undefined],
+  ['the environment', APP_ENV, undefined],
   ['a .env saved on Windows', {}, ENV_FILE],
 ])('with an app in %s, it prints nothing signed', async (_, env, file) => {
   sample = await startSample(env, file);
@@ -31,7 +30,7 @@ test.each([
 test.each([
   ['VK_APP_SECRET', { VK_APP_ID: '1' }, undefined],
   ['VK_APP_ID', { VK_APP_SECRET: APP.appSecret }, undefined],
-  ['appId', { ...REAL, VK_APP_ID: 'app1' }, undefined],
+  ['appId', { ...APP_ENV, VK_APP_ID: 'app1' }, undefined],
   ['PORT', { PORT: 'http' }, undefined],
   ['UTF-16', {}, Buffer.from(ENV_FILE, 'utf16le')],
   ['VK_APP_ID=value', {}, 'set VK_APP_ID=1'],

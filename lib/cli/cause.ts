@@ -1,6 +1,6 @@
 import { unescape } from 'node:querystring';
 import { decodeBase64, withoutScheme } from '../launch/credential.js';
-import { readFields } from '../launch/fields.js';
+import { readFields, UNLISTED_REMEDY } from '../launch/fields.js';
 import { DEFAULT_TTL_SECONDS } from '../launch/options.js';
 import { MAX_LENGTH } from '../launch/pairs.js';
 import type { VkRefusalReason } from '../launch/refusal.js';
@@ -91,7 +91,7 @@ function unlisted({ pairs, signatureMatches }: Findings): string | undefined {
   const problem = `This version does not list that value of ${fields.unlisted}.`;
   return signatureMatches === false
     ? `${problem} The signature does not match either, so VK may not have sent it.`
-    : `${problem} Set allowUnknownValues: true, or update nestjs-vk-auth.`;
+    : `${problem} ${UNLISTED_REMEDY}`;
 }
 
 function notALaunch({ credential, pairs }: Findings): string | undefined {

@@ -1,6 +1,6 @@
 import { createSecretKey } from 'node:crypto';
 import { entriesOf } from '../launch/pairs.js';
-import { printable } from '../launch/quote.js';
+import { printable, UNPRINTABLE } from '../launch/quote.js';
 import type { VkRefusalReason } from '../launch/refusal.js';
 import { canonical, encode, hmac, spellings } from '../launch/signature.js';
 import { duration, likelyCause } from './cause.js';
@@ -61,7 +61,7 @@ function hider(
 
 export function toJson(report: Report): string {
   // JSON.stringify leaves C1 controls and direction marks as they are, and terminals obey those.
-  return JSON.stringify(report).replace(/[\p{C}\p{Zl}\p{Zp}]/gu, (char) =>
+  return JSON.stringify(report).replace(UNPRINTABLE, (char) =>
     char.split('').map(printable).join(''),
   );
 }

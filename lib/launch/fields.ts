@@ -89,6 +89,8 @@ export function readFields(pairs: Pairs): Fields | Unreadable {
   return { params: Object.freeze(params) as unknown as VkLaunchParams, unlisted };
 }
 
+export const UNLISTED_REMEDY = 'Set allowUnknownValues: true, or update nestjs-vk-auth.';
+
 export function refuseUnlisted(params: VkLaunchParams, name: FieldName): Unreadable {
   const value = quote(String(params[name]));
   return malformed(`${name} has a value that this version does not list: ${value}.`);

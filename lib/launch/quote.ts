@@ -1,9 +1,11 @@
 const MAX_QUOTED = 40;
 
-/** Escapes whatever could break a log line, drive a terminal or hide from the eye. */
+/** Whatever could break a log line, drive a terminal or hide from the eye. */
+export const UNPRINTABLE = /[\p{C}\p{Zl}\p{Zp}]/gu;
+
 export function printable(text: string): string {
   return text.replace(
-    /[\p{C}\p{Zl}\p{Zp}]/gu,
+    UNPRINTABLE,
     (char) => `\\u${(char.codePointAt(0) ?? 0).toString(16).padStart(4, '0')}`,
   );
 }

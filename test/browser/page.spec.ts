@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
-import { APP, expired, forged, launch, member, pairsOf } from '../support/launches.js';
+import { APP_ENV, expired, forged, launch, member, pairsOf } from '../support/launches.js';
 import { startSample } from '../support/sample.js';
 
 const executablePath =
@@ -18,7 +18,7 @@ beforeAll(async () => {
   if (!executablePath) throw new Error('Install Chromium, or set CHROMIUM_PATH.');
   browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
   demo = await startSample();
-  real = await startSample({ VK_APP_ID: String(APP.appId), VK_APP_SECRET: APP.appSecret });
+  real = await startSample(APP_ENV);
 });
 afterAll(() => Promise.all([browser?.close(), demo?.stop(), real?.stop()]));
 

@@ -5,14 +5,14 @@ import { signLaunch } from 'nestjs-vk-auth/testing';
 
 export const APP = { appId: 51234567, appSecret: 'Tq7ExampleKeyOfApp01' };
 export const OTHER_APP = { appId: 51234568, appSecret: 'Zr4ExampleKeyOfApp02' };
+export const APP_ENV = { VK_APP_ID: String(APP.appId), VK_APP_SECRET: APP.appSecret };
 export const HOUR = 3_600_000;
 
 export const authenticator = new VkMiniAppAuthenticator(APP);
 
 export const launch = (overrides = {}, app = APP) =>
   signLaunch(app, { vk_user_id: 42, ...overrides });
-export const expired = (overrides = {}) =>
-  launch({ vk_ts: new Date(Date.now() - 2 * HOUR), ...overrides });
+export const expired = () => launch({ vk_ts: new Date(Date.now() - 2 * HOUR) });
 export const future = () => launch({ vk_ts: new Date(Date.now() + 2 * HOUR) });
 export const forged = (overrides = {}) => launch(overrides, { ...APP, appSecret: 'not-the-key' });
 export const member = (role, group) => launch({ vk_viewer_group_role: role, vk_group_id: group });
