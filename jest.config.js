@@ -3,8 +3,8 @@ const ESM_ONLY = 'path-to-regexp|content-disposition|cookie';
 
 export default {
   roots: ['<rootDir>/test'],
-  // The suites in subfolders need a browser or the network, and have scripts of their own.
-  testMatch: ['<rootDir>/test/*.spec.ts'],
+  // The other subfolders need a browser or the network, and have scripts of their own.
+  testMatch: ['<rootDir>/test/*.spec.ts', '<rootDir>/test/nest/*.spec.ts'],
   testTimeout: 30_000,
   restoreMocks: true,
   extensionsToTreatAsEsm: ['.ts'],

@@ -2,10 +2,10 @@ import { jest } from '@jest/globals';
 import { UseFilters, UseGuards } from '@nestjs/common';
 import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
 import { VkLaunch, VkLaunchGuard, VkMiniAppAuthenticator } from 'nestjs-vk-auth';
-import { headersOf } from './support/apps.js';
-import { expired, forged, HOUR, launch, member, pairsOf, setClock } from './support/launches.js';
-import { ROUTE_TABLE } from './support/route-table.js';
-import { bootGateway } from './support/socket-app.js';
+import { headersOf } from '../support/apps.js';
+import { expired, forged, HOUR, launch, member, pairsOf, setClock } from '../support/launches.js';
+import { ROUTE_TABLE } from '../support/route-table.js';
+import { bootGateway } from '../support/socket-app.js';
 
 let server;
 afterEach(() => server.close());

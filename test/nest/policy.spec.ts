@@ -10,9 +10,9 @@ import {
   VkOptional,
   VkPublic,
 } from 'nestjs-vk-auth';
-import { ADAPTERS, boot } from './support/apps.js';
-import { APP, forged, launch, member } from './support/launches.js';
-import { GROUP, ROUTE_TABLE } from './support/route-table.js';
+import { ADAPTERS, boot } from '../support/apps.js';
+import { APP, forged, launch, member } from '../support/launches.js';
+import { GROUP, ROUTE_TABLE } from '../support/route-table.js';
 
 function route(path, ...decorators) {
   @Controller()

@@ -9,7 +9,7 @@ import {
   type VkLaunchParams,
 } from 'nestjs-vk-auth';
 import request from 'supertest';
-import { ADAPTERS, boot } from './support/apps.js';
+import { ADAPTERS, boot } from '../support/apps.js';
 import {
   APP,
   base64,
@@ -21,7 +21,7 @@ import {
   INVALID,
   launch,
   OTHER_APP,
-} from './support/launches.js';
+} from '../support/launches.js';
 
 const seen = [];
 const witness = { canActivate: (context) => seen.push(getVkLaunch(context)?.vk_user_id) > 0 };

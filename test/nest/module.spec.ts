@@ -2,8 +2,8 @@ import { inspect } from 'node:util';
 import { Controller, Get, Module, UseGuards } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { VkAuthModule, VkLaunch, VkLaunchGuard, VkMiniAppAuthenticator } from 'nestjs-vk-auth';
-import { boot } from './support/apps.js';
-import { APP, launch, OTHER_APP } from './support/launches.js';
+import { boot } from '../support/apps.js';
+import { APP, launch, OTHER_APP } from '../support/launches.js';
 
 function feature(path, imports = []) {
   @Controller(path)

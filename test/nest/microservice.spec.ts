@@ -10,9 +10,9 @@ import {
   VkPublic,
 } from 'nestjs-vk-auth';
 import { firstValueFrom } from 'rxjs';
-import { headersOf } from './support/apps.js';
-import { APP, launch } from './support/launches.js';
-import { GROUP, ROUTE_TABLE } from './support/route-table.js';
+import { headersOf } from '../support/apps.js';
+import { APP, launch } from '../support/launches.js';
+import { GROUP, ROUTE_TABLE } from '../support/route-table.js';
 
 @Controller()
 @UseGuards(VkLaunchGuard)

@@ -6,10 +6,10 @@ import { createClient } from 'graphql-ws';
 import { VkGroupRole, VkMiniAppAuthenticator } from 'nestjs-vk-auth';
 import request from 'supertest';
 import WebSocket from 'ws';
-import { headersOf } from './support/apps.js';
-import { bootGraphql, Post } from './support/graphql-app.js';
-import { forged, HOUR, launch, member, pairsOf, setClock } from './support/launches.js';
-import { ROUTE_TABLE } from './support/route-table.js';
+import { headersOf } from '../support/apps.js';
+import { bootGraphql, Post } from '../support/graphql-app.js';
+import { forged, HOUR, launch, member, pairsOf, setClock } from '../support/launches.js';
+import { ROUTE_TABLE } from '../support/route-table.js';
 
 const apollo = { driver: ApolloDriver, subscriptions: { 'graphql-ws': true } };
 const mercurius = { driver: MercuriusDriver, subscription: true };
