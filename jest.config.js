@@ -6,6 +6,7 @@ export default {
   // The other subfolders need a browser or the network, and have scripts of their own.
   testMatch: ['<rootDir>/test/*.spec.ts', '<rootDir>/test/nest/*.spec.ts'],
   testTimeout: 30_000,
+  resolver: '<rootDir>/test/support/resolver.cjs',
   restoreMocks: true,
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.[jt]s$': ['ts-jest', { useESM: true, tsconfig: 'test/tsconfig.json' }] },

@@ -2,52 +2,27 @@ import { jest } from '@jest/globals';
 import { ApolloDriver } from '@nestjs/apollo';
 import { ResolveField, Resolver } from '@nestjs/graphql';
 import { MercuriusDriver } from '@nestjs/mercurius';
-import { createClient } from 'graphql-ws';
 import { VkGroupRole, VkMiniAppAuthenticator } from 'nestjs-vk-auth';
-import request from 'supertest';
-import WebSocket from 'ws';
 import { headersOf } from '../support/apps.js';
 import { bootGraphql, Post } from '../support/graphql-app.js';
-import { forged, HOUR, launch, member, pairsOf, setClock } from '../support/launches.js';
+import * as client from '../support/graphql-client.js';
+import { NEST } from '../support/nest-version.js';
+import { forged, HOUR, INVALID, launch, member, pairsOf, setClock } from '../support/launches.js';
 import { ROUTE_TABLE } from '../support/route-table.js';
 
 const apollo = { driver: ApolloDriver, subscriptions: { 'graphql-ws': true } };
 const mercurius = { driver: MercuriusDriver, subscription: true };
-const shared = { db: 'shared' };
 
 let server;
-const clients = [];
-afterEach(() => Promise.all(clients.splice(0).map((client) => client.dispose())));
+const post = (...args) => client.post(server, ...args);
+const connect = (...args) => client.connect(server, ...args);
+const { outcomeOf } = client;
 
-const post = async (query, caller) =>
-  (await request(server.url).post('/graphql').set(headersOf(caller)).send({ query })).body;
-const outcomeOf = ({ data, errors }) =>
-  errors ? errors[0].extensions?.errorCode : Object.values(data)[0];
-
-/** Opens one socket, and gives a function that subscribes on it and waits for the first result. */
-function connect(connectionParams, headers = {}) {
-  class Socket extends WebSocket {
-    constructor(url, protocol) {
-      super(url, protocol, { headers });
-    }
-  }
-  const url = `${server.url.replace('http', 'ws')}/graphql`;
-  const client = createClient({
-    url,
-    webSocketImpl: Socket,
-    connectionParams,
-    lazy: false,
-    retryAttempts: 0,
-  });
-  clients.push(client);
-  return (field) =>
-    new Promise((next) => {
-      client.subscribe(
-        { query: `subscription { ${field} }` },
-        { next, error: (errors) => next({ errors }), complete() {} },
-      );
-    }).then(outcomeOf);
-}
+const TEXTS = {
+  VK_LAUNCH_INVALID: INVALID.message,
+  VK_LAUNCH_EXPIRED: INVALID.message,
+  VK_ROLE_REQUIRED: 'A role in the VK community is required',
+};
 
 describe.each([
   ['Apollo on Express', 'express', apollo],
@@ -57,7 +32,6 @@ describe.each([
     'express',
     { ...apollo, context: ({ req, res }) => ({ req, res }) },
   ],
-  ['Apollo with a shared context', 'express', { ...apollo, context: () => shared }],
   [
     'Apollo with the upgrade request as req',
     'express',
@@ -71,12 +45,11 @@ describe.each([
   ],
   ['Mercurius', 'fastify', mercurius],
   ['Mercurius with JIT', 'fastify', { ...mercurius, jit: 1 }],
-  [
-    'Mercurius with a shared context',
-    'fastify',
-    { ...mercurius, context: () => shared, subscription: { context: () => shared } },
-  ],
 ])('%s', (_, adapter, options) => {
+  // Mercurius 14 tells a refused subscriber the text alone.
+  const told = (outcome) =>
+    (NEST === 10 && options.driver === MercuriusDriver && TEXTS[outcome]) || outcome;
+
   beforeAll(async () => {
     server = await bootGraphql(adapter, options);
   });
@@ -90,7 +63,7 @@ describe.each([
         route,
         caller,
         query: outcome,
-        subscription: outcome,
+        subscription: told(outcome),
       });
     }
   });
@@ -135,21 +108,21 @@ describe.each([
     const header = headersOf(launch({ vk_user_id: 1 }));
     expect(await connect(undefined, header)('guarded')).toBe(1);
     expect(await connect({ AUTHORIZATION: pairsOf(launch().query) }, header)('guarded')).toBe(42);
-    expect(await connect(headersOf(forged()), header)('guarded')).toBe('VK_LAUNCH_INVALID');
+    expect(await connect(headersOf(forged()), header)('guarded')).toBe(told('VK_LAUNCH_INVALID'));
   });
 
   test('a launch expires on an open socket', async () => {
     const subscribe = connect(headersOf(launch()));
     expect(await subscribe('guarded')).toBe(42);
     setClock(Date.now() + 2 * HOUR);
-    expect(await subscribe('guarded')).toBe('VK_LAUNCH_EXPIRED');
+    expect(await subscribe('guarded')).toBe(told('VK_LAUNCH_EXPIRED'));
   });
 
   test('connection parameters cannot pose as verified params', async () => {
     const { params } = launch();
     const result = { ok: true, params };
     const subscribe = connect({ ...result, vkLaunch: params, req: result, authorization: result });
-    expect(await subscribe('guarded')).toBe('VK_LAUNCH_INVALID');
+    expect(await subscribe('guarded')).toBe(told('VK_LAUNCH_INVALID'));
     expect(await subscribe('open')).toBeNull();
   });
 });

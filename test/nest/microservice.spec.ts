@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { Controller, UseGuards } from '@nestjs/common';
 import { ClientProxyFactory, MessagePattern, Transport } from '@nestjs/microservices';
 import { Test } from '@nestjs/testing';
@@ -44,15 +46,25 @@ class Service {
 const REFUSED = 'Forbidden resource';
 let app, client;
 
+// Nest 10 reads port 0 as 3000.
+async function freePort() {
+  const probe = createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address();
+  await once(probe.close(), 'close');
+  return port;
+}
+
 async function start(options = {}) {
   const module = await Test.createTestingModule({
     imports: [VkAuthModule.forRoot({ ...APP, ...options })],
     controllers: [Service],
   }).compile();
   const tcp = (port) => ({ transport: Transport.TCP, options: { host: '127.0.0.1', port } });
-  app = module.createNestMicroservice(tcp(0));
+  const port = await freePort();
+  app = module.createNestMicroservice(tcp(port));
   await app.listen();
-  client = ClientProxyFactory.create(tcp(app.unwrap().address().port));
+  client = ClientProxyFactory.create(tcp(port));
 }
 
 const send = (pattern, payload) =>

@@ -17,6 +17,7 @@ import { io } from 'socket.io-client';
 import WebSocket from 'ws';
 import { boot, slow } from './apps.js';
 import { APP } from './launches.js';
+import { NEST } from './nest-version.js';
 import { GROUP } from './route-table.js';
 
 const reply = (id) => ({ event: 'reply', data: { id: id ?? null } });
@@ -31,12 +32,12 @@ class LenientGuard {
   }
 }
 
-/** `handshake`: whether VkSocketAuth checks connections. `global`: APP_GUARD, not @UseGuards. */
+/** `handshake`: whether VkSocketAuth checks connections. `global`: APP_GUARD, which does by itself on Nest 12. */
 export async function bootGateway(
   kind,
   { handshake = false, global = false, auth = {}, extra = [] } = {},
 ) {
-  const Guarded = () => UseGuards(...(global ? [] : [VkLaunchGuard]));
+  const Guarded = () => UseGuards(...(global && NEST >= 12 ? [] : [VkLaunchGuard]));
 
   @WebSocketGateway()
   class Gateway {
@@ -51,6 +52,10 @@ export async function bootGateway(
 
     handleConnection(client, request) {
       if (kind !== 'ws') return;
+      // Before Nest 12 an exception is only emitted on the server's side of the socket.
+      if (NEST < 12) {
+        client.on('exception', (data) => client.send(JSON.stringify({ event: 'exception', data })));
+      }
       // A client that cannot be closed stays connected, so that the guard is tested by itself.
       if (!handshake) client.close = () => undefined;
       this.accepted.push(this.vkSockets.accept(client, request));

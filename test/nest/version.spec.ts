@@ -1,0 +1,10 @@
+import { createRequire } from 'node:module';
+import { NEST } from '../support/nest-version.js';
+
+test.each(['common', 'core', 'graphql', 'apollo', 'mercurius', 'websockets', 'testing'])(
+  `@nestjs/%s is the one for Nest ${NEST}`,
+  (name) => {
+    const folder = /dev.nest(\d+)/.exec(createRequire(import.meta.url).resolve(`@nestjs/${name}`));
+    expect(Number(folder?.[1] ?? 12)).toBe(NEST);
+  },
+);

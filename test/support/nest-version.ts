@@ -1,0 +1,1 @@
+export const NEST = Number(process.env.NEST ?? 12);

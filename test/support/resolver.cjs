@@ -1,0 +1,11 @@
+// With NEST=10 or NEST=11, the library and the tests get their packages from dev/nest10 or dev/nest11.
+const { join, resolve } = process.getBuiltinModule('node:path');
+
+const { NEST = '12' } = process.env;
+const folder = resolve(__dirname, '../../dev', `nest${NEST}`);
+
+module.exports = (request, options) => {
+  const isOurs = !options.basedir.includes('node_modules') && /^[@\w]/.test(request);
+  const basedir = NEST !== '12' && isOurs ? join(folder, 'node_modules') : options.basedir;
+  return options.defaultResolver(request, { ...options, basedir });
+};
