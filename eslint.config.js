@@ -3,6 +3,10 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
+const forbidImports = (regex) => ({
+  'no-restricted-imports': ['error', { patterns: [{ regex, message: 'No Nest here.' }] }],
+});
+
 export default defineConfig(
   globalIgnores(['dist', 'build', 'coverage']),
   js.configs.recommended,
@@ -22,16 +26,12 @@ export default defineConfig(
     },
   },
   {
-    files: ['lib/{launch,testing,cli}/**'],
-    rules: {
-      'no-restricted-imports': [
-        'error',
-        {
-          patterns: [
-            { regex: '^(?!node:|\\./|\\.\\./(launch|testing)/)', message: 'No Nest here.' },
-          ],
-        },
-      ],
-    },
+    // VK's rules know nothing of the rest.
+    files: ['lib/{launch,bridge}/**'],
+    rules: forbidImports('^(?!node:|\\./|\\.\\./launch/)'),
+  },
+  {
+    files: ['lib/{authenticator,authenticator.options,option-checks}.ts', 'lib/{testing,cli}/**'],
+    rules: forbidImports('^(?!node:|\\.)|vk-auth\\.|/decorators/'),
   },
 );

@@ -1,17 +1,17 @@
 import { randomUUID } from 'node:crypto';
 import { type DynamicModule, Module, type Provider, Scope } from '@nestjs/common';
-import { FieldRoleCheck } from './field-role.check.js';
-import { VkMiniAppAuthenticator } from './launch/authenticator.js';
-import { optionError, readKnown } from './launch/options.js';
+import { FieldRoleCheck } from './guard/setup.check.js';
+import { VkMiniAppAuthenticator } from './authenticator.js';
+import { optionError, readKnown } from './option-checks.js';
 import {
   readLookup,
   type VkAuthAsyncOptions,
   type VkAuthOptions,
   type VkAuthOptionsFactory,
 } from './vk-auth.options.js';
-import { VkAuthVerifier } from './vk-auth.verifier.js';
-import { VkLaunchGuard } from './vk-launch.guard.js';
-import { VkSocketAuth } from './vk-socket-auth.service.js';
+import { VkAuthVerifier } from './guard/caller.finder.js';
+import { VkLaunchGuard } from './guard/vk-launch.guard.js';
+import { VkSocketAuth } from './guard/vk-socket-auth.service.js';
 
 const OPTIONS = 'VK_AUTH_OPTIONS';
 const VERIFIER = 'VK_AUTH_VERIFIER';

@@ -1,5 +1,6 @@
 import type { ExecutionContext, FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
-import { optionError, type VkAuthenticatorOptions } from './launch/options.js';
+import type { VkAuthenticatorOptions } from './authenticator.options.js';
+import { optionError } from './option-checks.js';
 
 /** The options of `VkAuthModule`. */
 export interface VkAuthOptions extends VkAuthenticatorOptions {

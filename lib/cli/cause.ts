@@ -1,7 +1,7 @@
 import { unescape } from 'node:querystring';
 import { decodeBase64, withoutScheme } from '../launch/credential.js';
 import { readFields, UNLISTED_REMEDY } from '../launch/fields.js';
-import { DEFAULT_TTL_SECONDS } from '../launch/options.js';
+import { DEFAULT_TTL_SECONDS } from '../authenticator.options.js';
 import { MAX_LENGTH } from '../launch/pairs.js';
 import type { VkRefusalReason } from '../launch/refusal.js';
 import { examine, type Findings } from './examine.js';

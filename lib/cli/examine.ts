@@ -1,7 +1,7 @@
 import { createSecretKey } from 'node:crypto';
 import { readCredential } from '../launch/credential.js';
 import { readTime } from '../launch/fields.js';
-import { DEFAULT_TTL_SECONDS } from '../launch/options.js';
+import { DEFAULT_TTL_SECONDS } from '../authenticator.options.js';
 import type { Pairs } from '../launch/pairs.js';
 import type { Refusal } from '../launch/refusal.js';
 import { hasValidSignature } from '../launch/signature.js';

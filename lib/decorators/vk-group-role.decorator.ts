@@ -1,8 +1,8 @@
 import { applyDecorators, UseGuards } from '@nestjs/common';
-import { optionError, readKnown } from '../launch/options.js';
+import { optionError, readKnown } from '../option-checks.js';
 import { ROLES, type VkViewerGroupRole } from '../launch/params.js';
-import { setPolicy, type VkGroupScope } from '../policy.js';
-import { VkLaunchGuard } from '../vk-launch.guard.js';
+import { setPolicy, type VkGroupScope } from '../guard/policy.js';
+import { VkLaunchGuard } from '../guard/vk-launch.guard.js';
 
 const SCOPES: Record<string, (value: unknown) => boolean> = {
   groupId: (value) => typeof value === 'number' && Number.isSafeInteger(value) && value > 0,

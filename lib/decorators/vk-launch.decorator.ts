@@ -4,7 +4,7 @@ import {
   type PipeTransform,
   type Type,
 } from '@nestjs/common';
-import { admissionOf } from '../admissions.js';
+import { admissionOf } from '../guard/caller.js';
 import type { FieldName } from '../launch/params.js';
 
 type Key = FieldName | 'sign';

@@ -1,9 +1,15 @@
+import type { KeyObject } from 'node:crypto';
 import { readCredential } from './credential.js';
 import { readFields, refuseUnlisted } from './fields.js';
-import type { Settings } from './options.js';
 import type { FieldName, VkLaunchParams } from './params.js';
 import { type Refusal, refuse, type Unreadable } from './refusal.js';
 import { hasValidSignature } from './signature.js';
+
+export interface Settings {
+  readonly keys: ReadonlyMap<number, readonly KeyObject[]>;
+  readonly ttlMs: number;
+  readonly allowUnknownValues: boolean;
+}
 
 /** What `verify` returns. */
 export type VkVerifyResult = { readonly ok: true; readonly params: VkLaunchParams } | Refusal;

@@ -1,5 +1,5 @@
-import { VkMiniAppAuthenticator } from '../launch/authenticator.js';
-import { readApp, type VkAppOptions } from '../launch/options.js';
+import { VkMiniAppAuthenticator } from '../authenticator.js';
+import { readApp, type VkAppOptions } from '../authenticator.options.js';
 import type { FieldName, VkLaunchParams } from '../launch/params.js';
 import { canonical, encode, hmac } from '../launch/signature.js';
 

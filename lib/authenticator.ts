@@ -1,7 +1,7 @@
-import { readOptions, type Settings, type VkAuthenticatorOptions } from './options.js';
-import type { VkLaunchParams } from './params.js';
-import { InvalidInitDataError } from './refusal.js';
-import { checkTime, judge, parse, type VkVerifyResult } from './verdict.js';
+import { readOptions, type VkAuthenticatorOptions } from './authenticator.options.js';
+import type { VkLaunchParams } from './launch/params.js';
+import { InvalidInitDataError } from './launch/refusal.js';
+import { checkTime, judge, parse, type Settings, type VkVerifyResult } from './launch/verdict.js';
 
 /**
  * Checks launch parameters. Inject it, or use it without Nest.

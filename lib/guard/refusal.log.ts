@@ -1,7 +1,7 @@
 import { Logger } from '@nestjs/common';
-import { UNLISTED_REMEDY } from './launch/fields.js';
-import type { Refusal } from './launch/refusal.js';
-import { unlistedFieldOf } from './launch/verdict.js';
+import { UNLISTED_REMEDY } from '../launch/fields.js';
+import type { Refusal } from '../launch/refusal.js';
+import { unlistedFieldOf } from '../launch/verdict.js';
 
 /** Logs every refusal at `debug`, and warns once per cause where real users are locked out. */
 export class RefusalLog {

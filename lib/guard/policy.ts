@@ -1,6 +1,6 @@
-import { optionError } from './launch/options.js';
-import type { VkViewerGroupRole } from './launch/params.js';
-import type { Refusal } from './launch/refusal.js';
+import { optionError } from '../option-checks.js';
+import type { VkViewerGroupRole } from '../launch/params.js';
+import type { Refusal } from '../launch/refusal.js';
 
 /** Which community a role must be held in. Anyone can create a community and be its admin. */
 export type VkGroupScope =

@@ -1,8 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
-import type { VkLaunchParams } from './launch/params.js';
-import { rememberUpgrade, type UpgradeRequest } from './transports/socket.transport.js';
-import { VkAuthVerifier } from './vk-auth.verifier.js';
+import type { VkLaunchParams } from '../launch/params.js';
+import { rememberUpgrade, type UpgradeRequest } from '../transports/socket.transport.js';
+import { VkAuthVerifier } from './caller.finder.js';
 import { VkLaunchException } from './vk-launch.exception.js';
 
 const POLICY_VIOLATION = 1008;

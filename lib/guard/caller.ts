@@ -1,9 +1,9 @@
 import type { ExecutionContext } from '@nestjs/common';
-import type { VkLaunchParams } from './launch/params.js';
+import type { VkLaunchParams } from '../launch/params.js';
 import { allowsAnonymous, policyOf } from './policy.js';
 import { Slot } from './slot.js';
-import { transportOf } from './transports/index.js';
-import type { VkAuthVerifier } from './vk-auth.verifier.js';
+import { transportOf } from '../transports/index.js';
+import type { VkAuthVerifier } from './caller.finder.js';
 
 /** Proof that the guard let a call through. `params` is absent on public and anonymous calls. */
 export interface Admission {

@@ -1,11 +1,11 @@
 import type { ExecutionContext } from '@nestjs/common';
-import type { VkMiniAppAuthenticator } from './launch/authenticator.js';
-import { malformed } from './launch/refusal.js';
-import type { VkVerifyResult } from './launch/verdict.js';
+import type { VkMiniAppAuthenticator } from '../authenticator.js';
+import { malformed } from '../launch/refusal.js';
+import type { VkVerifyResult } from '../launch/verdict.js';
 import { RefusalLog } from './refusal.log.js';
 import { Slot } from './slot.js';
-import { transportOf } from './transports/index.js';
-import type { Lookup } from './vk-auth.options.js';
+import { transportOf } from '../transports/index.js';
+import type { Lookup } from '../vk-auth.options.js';
 
 /** Finds and verifies a call's credential, for one registration of the module. */
 export class VkAuthVerifier {

@@ -1,6 +1,6 @@
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { MetadataScanner, ModulesContainer } from '@nestjs/core';
-import { optionError } from './launch/options.js';
+import { optionError } from '../option-checks.js';
 import { policyOf } from './policy.js';
 
 // The keys of @nestjs/graphql, which is optional and so cannot be imported.

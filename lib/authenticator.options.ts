@@ -1,5 +1,7 @@
 import { createSecretKey, type KeyObject } from 'node:crypto';
-import { readId } from './fields.js';
+import { readId } from './launch/fields.js';
+import type { Settings } from './launch/verdict.js';
+import { optionError, readKnown } from './option-checks.js';
 
 /** One VK app. `undefined` compiles, so that `process.env` needs no `!`, and stops the boot. */
 export interface VkAppOptions {
@@ -19,12 +21,6 @@ export interface VkAuthenticatorOptions extends Partial<VkAppOptions> {
   allowUnknownValues?: boolean | undefined;
 }
 
-export interface Settings {
-  readonly keys: ReadonlyMap<number, readonly KeyObject[]>;
-  readonly ttlMs: number;
-  readonly allowUnknownValues: boolean;
-}
-
 export const DEFAULT_TTL_SECONDS = 3600;
 
 const APP_OPTIONS = ['appId', 'appSecret'];
@@ -37,28 +33,6 @@ const OPTIONS = [
   'header',
   'getCredential',
 ];
-
-// No message shows a value: the key may have been put in the wrong option.
-export function optionError(message: string): TypeError {
-  return new TypeError(`nestjs-vk-auth: ${message}`);
-}
-
-/** Checks that `value` is an object that holds only known names. */
-export function readKnown(
-  value: unknown,
-  known: readonly string[],
-  what: string,
-): Record<string, unknown> {
-  const choices = known.join(', ');
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
-    throw optionError(`${what} must be an object. It can hold: ${choices}.`);
-  }
-  const unknown = Object.keys(value).find((name) => !known.includes(name));
-  if (unknown !== undefined) {
-    throw optionError(`${what} cannot hold ${JSON.stringify(unknown)}. It can hold: ${choices}.`);
-  }
-  return value as Record<string, unknown>;
-}
 
 export function readOptions(input: unknown): Settings {
   const options = readKnown(input, OPTIONS, 'the options object');

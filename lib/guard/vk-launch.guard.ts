@@ -5,11 +5,11 @@ import {
   Inject,
   Injectable,
 } from '@nestjs/common';
-import { admit, revoke } from './admissions.js';
-import type { VkLaunchParams } from './launch/params.js';
+import { admit, revoke } from './caller.js';
+import type { VkLaunchParams } from '../launch/params.js';
 import { allowsAnonymous, policyOf, type RolePolicy } from './policy.js';
-import { transportOf } from './transports/index.js';
-import { VkAuthVerifier } from './vk-auth.verifier.js';
+import { transportOf } from '../transports/index.js';
+import { VkAuthVerifier } from './caller.finder.js';
 import { roleRequired, VkLaunchException } from './vk-launch.exception.js';
 
 /**
