@@ -1,4 +1,4 @@
-export { getVkLaunch } from './guard/caller.js';
+export { getVkLaunch } from './guard/get-vk-launch.js';
 export { VkGroupRole } from './decorators/vk-group-role.decorator.js';
 export { VkLaunch } from './decorators/vk-launch.decorator.js';
 export { VkOptional, VkPublic } from './decorators/vk-policy.decorators.js';

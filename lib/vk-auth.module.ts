@@ -4,17 +4,17 @@ import { FieldRoleCheck } from './guard/setup.check.js';
 import { VkMiniAppAuthenticator } from './authenticator.js';
 import { optionError, readKnown } from './option-checks.js';
 import {
-  readLookup,
+  readGuardOptions,
   type VkAuthAsyncOptions,
   type VkAuthOptions,
   type VkAuthOptionsFactory,
 } from './vk-auth.options.js';
-import { VkAuthVerifier } from './guard/caller.finder.js';
+import { CallerFinder } from './guard/caller.finder.js';
 import { VkLaunchGuard } from './guard/vk-launch.guard.js';
 import { VkSocketAuth } from './guard/vk-socket-auth.service.js';
 
 const OPTIONS = 'VK_AUTH_OPTIONS';
-const VERIFIER = 'VK_AUTH_VERIFIER';
+const FINDER = 'VK_AUTH_FINDER';
 const SOURCES = ['useFactory', 'useClass', 'useExisting'] as const;
 
 /**
@@ -52,24 +52,24 @@ export class VkAuthModule {
           useFactory: (given: VkAuthOptions) => new VkMiniAppAuthenticator(given),
         },
         {
-          provide: VERIFIER,
+          provide: FINDER,
           inject: [VkMiniAppAuthenticator, OPTIONS],
           useFactory: (authenticator: VkMiniAppAuthenticator, given: VkAuthOptions) =>
-            new VkAuthVerifier(authenticator, readLookup(given)),
+            new CallerFinder(authenticator, readGuardOptions(given)),
         },
         // Transient, because Nest 10 looks past a ready provider and settles on a global module's.
         // A feature module's guard would then check for the global registration's apps.
         {
-          provide: VkAuthVerifier,
+          provide: CallerFinder,
           scope: Scope.TRANSIENT,
-          inject: [VERIFIER],
-          useFactory: (one: VkAuthVerifier) => one,
+          inject: [FINDER],
+          useFactory: (one: CallerFinder) => one,
         },
         VkLaunchGuard,
         VkSocketAuth,
         FieldRoleCheck,
       ],
-      exports: [VkMiniAppAuthenticator, VkAuthVerifier, VkLaunchGuard, VkSocketAuth],
+      exports: [VkMiniAppAuthenticator, CallerFinder, VkLaunchGuard, VkSocketAuth],
     };
   }
 }

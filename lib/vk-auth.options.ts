@@ -25,13 +25,16 @@ export interface VkAuthAsyncOptions extends Pick<ModuleMetadata, 'imports'> {
   isGlobal?: boolean;
 }
 
-export interface Lookup {
+export interface GuardOptions {
   /** In lower case. */
   readonly header: string;
   readonly getCredential: VkAuthOptions['getCredential'];
 }
 
-export function readLookup({ header = 'authorization', getCredential }: VkAuthOptions): Lookup {
+export function readGuardOptions({
+  header = 'authorization',
+  getCredential,
+}: VkAuthOptions): GuardOptions {
   if (typeof header !== 'string' || !/^[\w!#$%&'*+.^`|~-]+$/.test(header)) {
     throw optionError('header must be the name of an HTTP header, such as x-vk-launch.');
   }

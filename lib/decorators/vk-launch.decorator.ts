@@ -4,21 +4,21 @@ import {
   type PipeTransform,
   type Type,
 } from '@nestjs/common';
-import { admissionOf } from '../guard/caller.js';
 import type { FieldName } from '../launch/params.js';
+import { transportOf } from '../transports/index.js';
 
 type Key = FieldName | 'sign';
 type Pipe = PipeTransform | Type<PipeTransform>;
 
 const decorator = createParamDecorator((key: Key | undefined, context: ExecutionContext) => {
-  const admission = admissionOf(context);
-  if (!admission) {
+  const caller = transportOf(context).callerOf(context);
+  if (!caller) {
     throw new Error(
       `@VkLaunch() is used in ${context.getClass().name}.${context.getHandler().name}, but ` +
         'VkLaunchGuard did not let this call through. Add @UseGuards(VkLaunchGuard) there.',
     );
   }
-  return key === undefined ? admission.params : admission.params?.[key];
+  return key === undefined ? caller.launch : caller.launch?.[key];
 });
 
 /**

@@ -2,41 +2,46 @@ import type { ExecutionContext } from '@nestjs/common';
 import type { VkMiniAppAuthenticator } from '../authenticator.js';
 import { malformed } from '../launch/refusal.js';
 import type { VkVerifyResult } from '../launch/verdict.js';
+import type { Transport } from '../transports/transport.js';
+import type { GuardOptions } from '../vk-auth.options.js';
+import type { Caller } from './caller.js';
 import { RefusalLog } from './refusal.log.js';
-import { Slot } from './slot.js';
-import { transportOf } from '../transports/index.js';
-import type { Lookup } from '../vk-auth.options.js';
 
-/** Finds and verifies a call's credential, for one registration of the module. */
-export class VkAuthVerifier {
+/** Finds out who is calling, for one registration of the module. */
+export class CallerFinder {
   readonly log = new RefusalLog();
-  readonly #results = new Slot<VkVerifyResult>();
   readonly #authenticator: VkMiniAppAuthenticator;
-  readonly #lookup: Lookup;
+  readonly #options: GuardOptions;
+  readonly #byOperation = new WeakMap<object, Caller>();
 
-  constructor(authenticator: VkMiniAppAuthenticator, lookup: Lookup) {
+  constructor(authenticator: VkMiniAppAuthenticator, options: GuardOptions) {
     this.#authenticator = authenticator;
-    this.#lookup = lookup;
+    this.#options = options;
   }
 
-  /** Verifies once per request, however often it is asked. */
-  verify(context: ExecutionContext): VkVerifyResult {
-    // getCredential may read a field's own arguments, so its result serves one call only.
-    const operation = this.#lookup.getCredential
-      ? undefined
-      : transportOf(context).operation?.(context);
-    const request = operation ?? context.getArgs();
-    return this.#results.get(request) ?? this.#results.set(request, this.#verify(context));
+  /** Verifies once for each request, however often the guard is bound. */
+  find(context: ExecutionContext, transport: Transport): Caller {
+    const args = context.getArgs();
+    const kept = transport.callerOf(context);
+    if (kept?.finder === this && kept.args === args) return kept;
+
+    const operation = transport.operation?.(context);
+    const earlier = operation && this.#byOperation.get(operation);
+    // getCredential may read a field's own arguments, so it is asked for every field.
+    if (earlier && !this.#options.getCredential) return earlier;
+
+    const result = this.#verify(context, transport);
+    const launch = result.ok ? result.params : undefined;
+    const caller = { launch, refusal: result.ok ? undefined : result, finder: this, args };
+    if (operation) this.#byOperation.set(operation, caller);
+    return caller;
   }
 
-  #verify(context: ExecutionContext): VkVerifyResult {
-    const { header, getCredential } = this.#lookup;
-    if (!getCredential) {
-      return this.#authenticator.verify(transportOf(context).credential(context, header));
-    }
-    let credential: unknown;
+  #verify(context: ExecutionContext, transport: Transport): VkVerifyResult {
+    const { header, getCredential } = this.#options;
+    let credential = transport.credential(context, header);
     try {
-      credential = getCredential(context);
+      if (getCredential) credential = getCredential(context);
     } catch {
       // It reads what a caller sent, so a caller can make it throw, and the error may quote that.
       return malformed('getCredential threw an error.');

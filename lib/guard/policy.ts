@@ -1,6 +1,5 @@
 import { optionError } from '../option-checks.js';
 import type { VkViewerGroupRole } from '../launch/params.js';
-import type { Refusal } from '../launch/refusal.js';
 
 /** Which community a role must be held in. Anyone can create a community and be its admin. */
 export type VkGroupScope =
@@ -40,9 +39,4 @@ export function policyOf(context: {
 }): Policy | undefined {
   return (Reflect.getOwnMetadata(POLICY, context.getHandler()) ??
     Reflect.getMetadata(POLICY, context.getClass())) as Policy | undefined;
-}
-
-/** Whether a call runs with no launch despite this refusal. */
-export function allowsAnonymous(policy: Policy | undefined, { reason }: Refusal): boolean {
-  return policy === 'optional' && reason === 'missing';
 }

@@ -5,11 +5,12 @@ import {
   Inject,
   Injectable,
 } from '@nestjs/common';
-import { admit, revoke } from './caller.js';
 import type { VkLaunchParams } from '../launch/params.js';
-import { allowsAnonymous, policyOf, type RolePolicy } from './policy.js';
 import { transportOf } from '../transports/index.js';
-import { VkAuthVerifier } from './caller.finder.js';
+import type { Transport } from '../transports/transport.js';
+import { CallerFinder } from './caller.finder.js';
+import { type Caller, NOBODY } from './caller.js';
+import { policyOf, type RolePolicy } from './policy.js';
 import { roleRequired, VkLaunchException } from './vk-launch.exception.js';
 
 /**
@@ -24,52 +25,55 @@ import { roleRequired, VkLaunchException } from './vk-launch.exception.js';
  */
 @Injectable()
 export class VkLaunchGuard implements CanActivate {
-  readonly #verifier: VkAuthVerifier;
-
-  constructor(@Inject(VkAuthVerifier) verifier: VkAuthVerifier) {
-    this.#verifier = verifier;
-  }
+  constructor(@Inject(CallerFinder) private readonly vkCallerFinder: CallerFinder) {}
 
   canActivate(context: ExecutionContext): boolean | Promise<boolean> {
-    const exception = this.#check(context);
-    if (!exception) return true;
-    revoke(context);
-    return transportOf(context).refuse(context, exception);
-  }
-
-  #check(context: ExecutionContext): HttpException | undefined {
+    const finder = this.vkCallerFinder;
+    const transport = transportOf(context);
     const policy = policyOf(context);
-    if (policy === 'public') {
-      admit(context);
-      return undefined;
+    if (policy === 'public') return admit(context, transport, NOBODY);
+
+    const caller = finder.find(context, transport);
+    const { launch, refusal } = caller;
+    if (refusal && !(policy === 'optional' && refusal.reason === 'missing')) {
+      finder.log.refused(refusal);
+      return refuse(context, transport, new VkLaunchException(refusal.reason));
     }
-    const verifier = this.#verifier;
-    const result = verifier.verify(context);
-    if (!result.ok && !allowsAnonymous(policy, result)) {
-      verifier.log.refused(result);
-      return new VkLaunchException(result.reason);
-    }
-    const params = result.ok ? result.params : undefined;
-    if (typeof policy === 'object' && !(params && hasRole(context, params, policy))) {
-      verifier.log.debug(
+    if (typeof policy === 'object' && !(launch && hasRole(context, transport, launch, policy))) {
+      const { roles, scope } = policy;
+      finder.log.debug(
         'role',
-        `the route needs ${policy.roles.join(' or ')} in ${JSON.stringify(policy.scope)}.`,
+        `the route needs ${roles.join(' or ')} in ${JSON.stringify(scope)}.`,
       );
-      return roleRequired();
+      return refuse(context, transport, roleRequired());
     }
-    admit(context, verifier, params);
-    return undefined;
+    return admit(context, transport, caller);
   }
+}
+
+function admit(context: ExecutionContext, transport: Transport, caller: Caller): true {
+  transport.keep(context, caller);
+  return true;
+}
+
+function refuse(
+  context: ExecutionContext,
+  transport: Transport,
+  exception: HttpException,
+): false | Promise<never> {
+  // Another registration's guard may have let the call through before this one.
+  transport.keep(context, undefined);
+  return transport.refuse(context, exception);
 }
 
 function hasRole(
   context: ExecutionContext,
-  params: VkLaunchParams,
+  transport: Transport,
+  { vk_group_id: group, vk_viewer_group_role: role }: VkLaunchParams,
   { roles, scope }: RolePolicy,
 ): boolean {
-  const { vk_group_id: group, vk_viewer_group_role: role } = params;
   if (group === undefined || role === undefined || !roles.includes(role)) return false;
   if (scope.groupParam === undefined) return scope.anyGroup === true || scope.groupId === group;
-  const named = transportOf(context).argument?.(context, scope.groupParam);
+  const named = transport.argument?.(context, scope.groupParam);
   return named === group || named === String(group);
 }

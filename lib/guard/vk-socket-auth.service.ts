@@ -1,8 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
 import type { VkLaunchParams } from '../launch/params.js';
-import { rememberUpgrade, type UpgradeRequest } from '../transports/socket.transport.js';
-import { VkAuthVerifier } from './caller.finder.js';
+import { rememberUpgrade, socket, type UpgradeRequest } from '../transports/socket.transport.js';
+import { CallerFinder } from './caller.finder.js';
 import { VkLaunchException } from './vk-launch.exception.js';
 
 const POLICY_VIOLATION = 1008;
@@ -13,10 +13,10 @@ const POLICY_VIOLATION = 1008;
  */
 @Injectable()
 export class VkSocketAuth {
-  readonly #verifier: VkAuthVerifier;
+  readonly #finder: CallerFinder;
 
-  constructor(@Inject(VkAuthVerifier) verifier: VkAuthVerifier) {
-    this.#verifier = verifier;
+  constructor(@Inject(CallerFinder) finder: CallerFinder) {
+    this.#finder = finder;
   }
 
   /**
@@ -26,8 +26,8 @@ export class VkSocketAuth {
    * afterInit(server: Server) { server.use(this.vkSockets.middleware()); }
    */
   middleware(): (socket: object, next: (error?: Error) => void) => void {
-    return (socket, next) => {
-      const outcome = this.#check(socket);
+    return (client, next) => {
+      const outcome = this.#check(client);
       if (outcome instanceof VkLaunchException) {
         next(Object.assign(outcome, { data: outcome.getResponse() }));
       } else {
@@ -59,9 +59,8 @@ export class VkSocketAuth {
   #check(client: object): VkLaunchParams | VkLaunchException {
     const context = new ExecutionContextHost([client, undefined]);
     context.setType('ws');
-    const result = this.#verifier.verify(context);
-    if (result.ok) return result.params;
-    this.#verifier.log.refused(result);
-    return new VkLaunchException(result.reason);
+    const { launch, refusal } = this.#finder.find(context, socket);
+    if (refusal) this.#finder.log.refused(refusal);
+    return launch ?? new VkLaunchException(refusal?.reason ?? 'missing');
   }
 }

@@ -1,4 +1,5 @@
 import type { ExecutionContext } from '@nestjs/common';
+import { callOf, resolverCall } from './graphql-call.js';
 import type { Headers, Transport } from './transport.js';
 
 /** An HTTP request, or what graphql-ws knows of a connection. */
@@ -16,15 +17,10 @@ interface GraphqlContext extends Source {
   _connectionInit?: unknown;
 }
 
-// A resolver gets (root, args, context, info), and a federation reference (root, context, info).
-const fromEnd = (context: ExecutionContext, place: number): unknown => context.getArgs().at(-place);
-const infoOf = (context: ExecutionContext): { variableValues?: object } | undefined =>
-  fromEnd(context, 1) as object | undefined;
-
 /** Apollo and Mercurius. Nothing is tied to the context object, which an app may share. */
 export const graphql: Transport = {
   credential(context, header) {
-    const ctx = (fromEnd(context, 2) ?? {}) as GraphqlContext;
+    const ctx = (callOf(context).context ?? {}) as GraphqlContext;
     const { req } = ctx;
     const params = ctx._connectionInit ?? req?.connectionParams ?? ctx.connectionParams;
     const request = ctx.reply?.request ?? req?.extra?.request ?? req ?? ctx.request;
@@ -32,11 +28,8 @@ export const graphql: Transport = {
     if (request?.res?.writableEnded) return undefined;
     return memberOf(params, header) ?? memberOf(request?.headers, header);
   },
-  anchor: infoOf,
-  // Built anew for each operation, also for each one on an open socket.
-  operation: (context) => infoOf(context)?.variableValues,
-  argument: (context, name) =>
-    context.getArgs().length === 4 ? context.getArgByIndex<Headers>(1)[name] : undefined,
+  ...resolverCall,
+  argument: (context, name) => callOf(context).args?.[name],
   refuse(_context, exception) {
     // graphql-js copies `extensions` from a thrown error to the one that the client gets.
     throw Object.assign(exception, { extensions: { ...(exception.getResponse() as object) } });

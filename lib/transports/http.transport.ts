@@ -1,9 +1,17 @@
-import type { ExecutionContext } from '@nestjs/common';
+import type { ArgumentsHost } from '@nestjs/common';
+import type { Caller } from '../guard/caller.js';
 import type { Headers, Transport } from './transport.js';
+
+// A symbol, which nothing that a client sends can carry. A WeakMap with a key for every request
+// would slow the garbage collector down.
+const KEPT = Symbol('nestjs-vk-auth');
 
 interface Request {
   headers: Headers;
   params?: Record<string, unknown>;
+  /** Express's current route. After next(), it is one that may have no guard. */
+  route?: unknown;
+  [KEPT]?: { caller: Caller; route: unknown } | undefined;
 }
 
 interface Response {
@@ -11,12 +19,20 @@ interface Response {
 }
 
 // Not switchToHttp(), which builds three closures on each use.
-const requestOf = (context: ExecutionContext): Request => context.getArgByIndex(0);
+const requestOf = (host: ArgumentsHost): Request => host.getArgByIndex(0);
 
 /** Express and Fastify. */
 export const http: Transport = {
   credential: (context, header) => requestOf(context).headers[header],
-  anchor: requestOf,
+  keep(context, caller) {
+    const request = requestOf(context);
+    request[KEPT] = caller && { caller, route: request.route };
+  },
+  callerOf(host) {
+    const request = requestOf(host);
+    const kept = request[KEPT];
+    return kept?.route === request.route ? kept?.caller : undefined;
+  },
   argument: (context, name) => requestOf(context).params?.[name],
   refuse(context, exception) {
     if (exception.getStatus() === 401) {

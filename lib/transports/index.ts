@@ -1,4 +1,4 @@
-import type { ExecutionContext } from '@nestjs/common';
+import type { ArgumentsHost } from '@nestjs/common';
 import { graphql } from './graphql.transport.js';
 import { http } from './http.transport.js';
 import { other } from './other.transport.js';
@@ -12,6 +12,6 @@ const TRANSPORTS = new Map<string, Transport>([
 ]);
 
 // By type, never by shape: in a microservice, "the request" is the caller's own payload.
-export function transportOf(context: ExecutionContext): Transport {
-  return TRANSPORTS.get(context.getType()) ?? other;
+export function transportOf(host: ArgumentsHost): Transport {
+  return TRANSPORTS.get(host.getType()) ?? other;
 }

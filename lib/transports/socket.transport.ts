@@ -1,4 +1,5 @@
 import type { ExecutionContext } from '@nestjs/common';
+import { message } from './message.js';
 import type { Headers, Transport } from './transport.js';
 
 export interface UpgradeRequest {
@@ -28,7 +29,7 @@ export const socket: Transport = {
     if (upgrade) return upgrade.headers[header] ?? upgrade.url;
     return client.handshake?.auth?.launchParams ?? client.handshake?.headers?.[header];
   },
-  anchor: clientOf,
+  ...message,
   async refuse(_context, exception) {
     // Any other class reaches the client as "Internal server error". The package is optional.
     const { WsException } = await import('@nestjs/websockets');

@@ -1,11 +1,14 @@
-import type { ExecutionContext, HttpException } from '@nestjs/common';
+import type { ArgumentsHost, ExecutionContext, HttpException } from '@nestjs/common';
+import type { Caller } from '../guard/caller.js';
 
 /** What differs from one kind of call to another. */
 export interface Transport {
   /** Where the client put its launch. `header` is in lower case. */
   credential(context: ExecutionContext, header: string): unknown;
-  /** An object that guards, interceptors and parameter decorators all see during one call. */
-  anchor(context: ExecutionContext): object | undefined;
+  /** Leaves the caller on the call's own object. `undefined` takes it away. */
+  keep(context: ExecutionContext, caller: Caller | undefined): void;
+  /** What `keep` left for this call, and never what it left for another. */
+  callerOf(host: ArgumentsHost): Caller | undefined;
   /** Where one request makes several calls: an object that they share, and no other request. */
   operation?(context: ExecutionContext): object | undefined;
   /** A named argument of the call, for `groupParam`. */

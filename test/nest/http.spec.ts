@@ -1,5 +1,13 @@
 import { jest } from '@jest/globals';
-import { Controller, Get, Post, UseGuards, UseInterceptors, ValidationPipe } from '@nestjs/common';
+import {
+  Controller,
+  Get,
+  Next,
+  Post,
+  UseGuards,
+  UseInterceptors,
+  ValidationPipe,
+} from '@nestjs/common';
 import {
   getVkLaunch,
   VkAuthModule,
@@ -7,6 +15,7 @@ import {
   VkLaunchGuard,
   VkMiniAppAuthenticator,
   type VkLaunchParams,
+  VkPublic,
 } from 'nestjs-vk-auth';
 import request from 'supertest';
 import { ADAPTERS, boot } from '../support/apps.js';
@@ -173,4 +182,25 @@ describe.each(ADAPTERS)('%s', (adapter) => {
       expect.stringContaining('clock'),
     ]);
   });
+});
+
+test("a route that Express's next() leads to is not guarded by the one before it", async () => {
+  @Controller()
+  class Chain {
+    @Get()
+    @UseGuards(VkLaunchGuard)
+    @VkPublic()
+    first(@Next() next) {
+      next();
+    }
+
+    @Get()
+    forgotten(@VkLaunch() params) {
+      return { params };
+    }
+  }
+  const server = await boot({ imports: [VkAuthModule.forRoot(APP)], controllers: [Chain] });
+  const { status } = await server.get('/');
+  await server.close();
+  expect(status).toBe(500);
 });

@@ -1,5 +1,5 @@
 import { jest } from '@jest/globals';
-import { UseFilters, UseGuards } from '@nestjs/common';
+import { UseFilters, UseGuards, UseInterceptors } from '@nestjs/common';
 import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
 import { VkLaunch, VkLaunchGuard, VkMiniAppAuthenticator } from 'nestjs-vk-auth';
 import { headersOf } from '../support/apps.js';
@@ -192,4 +192,42 @@ test('accept gives the params or null, and a URL without a launch is missing', a
   ).refused;
   expect(server.gateway.accepted).toEqual([expect.objectContaining({ vk_user_id: 42 }), null]);
   expect(server.logged('debug')).toEqual([expect.stringContaining('missing')]);
+});
+
+test('two gateways with one class name each get the launch, and a third no guard', async () => {
+  function named(event, ...guards) {
+    @WebSocketGateway()
+    @UseGuards(...guards)
+    class Twin {
+      @SubscribeMessage(event)
+      me(@VkLaunch('vk_user_id') id) {
+        return { event: 'reply', data: { id } };
+      }
+    }
+    return Twin;
+  }
+  const extra = [named('first', VkLaunchGuard), named('second', VkLaunchGuard), named('third')];
+  server = await bootGateway('socket.io', { extra });
+  const client = await server.connect(launch().query);
+  const outcomes = [];
+  for (const event of ['first', 'second', 'third']) outcomes.push(await client.call(event));
+  expect(outcomes).toEqual([42, 42, 'Internal server error']);
+});
+
+test("what runs after the guard still finds Nest's arguments in their places", async () => {
+  const intercept = (context, next) => {
+    const [, data, ack] = context.getArgs();
+    ack([data, context.switchToWs().getPattern()]);
+    return next.handle();
+  };
+  @WebSocketGateway()
+  @UseGuards(VkLaunchGuard)
+  @UseInterceptors({ intercept })
+  class Acknowledging {
+    @SubscribeMessage('acknowledged')
+    acknowledged() {}
+  }
+  server = await bootGateway('socket.io', { extra: [Acknowledging] });
+  const { socket } = await server.connect(launch().query);
+  expect(await socket.emitWithAck('acknowledged', 'data')).toEqual(['data', 'acknowledged']);
 });

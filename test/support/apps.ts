@@ -1,9 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { APP_GUARD } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Test } from '@nestjs/testing';
+import { VkLaunchGuard } from 'nestjs-vk-auth';
 import request from 'supertest';
 
 export const ADAPTERS = ['express', 'fastify'];
+
+export const GLOBAL_GUARD = { provide: APP_GUARD, useClass: VkLaunchGuard };
 
 /** An interceptor that holds a call between its guard and its handler, so that others overtake it. */
 export const slow = { intercept: async (_, next) => (await sleep(20), next.handle()) };

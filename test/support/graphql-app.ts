@@ -1,5 +1,4 @@
 import { UseInterceptors } from '@nestjs/common';
-import { APP_GUARD } from '@nestjs/core';
 import {
   Args,
   Field,
@@ -12,15 +11,8 @@ import {
   Resolver,
   Subscription,
 } from '@nestjs/graphql';
-import {
-  VkAuthModule,
-  VkGroupRole,
-  VkLaunch,
-  VkLaunchGuard,
-  VkOptional,
-  VkPublic,
-} from 'nestjs-vk-auth';
-import { boot, slow } from './apps.js';
+import { VkAuthModule, VkGroupRole, VkLaunch, VkOptional, VkPublic } from 'nestjs-vk-auth';
+import { boot, GLOBAL_GUARD, slow } from './apps.js';
 import { APP } from './launches.js';
 import { GROUP } from './route-table.js';
 
@@ -37,7 +29,7 @@ export class Post {
 }
 
 @Resolver(() => Post)
-class AppResolver {
+export class AppResolver {
   @Query(...ID)
   guarded(@VkLaunch('vk_user_id') id) {
     return id;
@@ -114,7 +106,7 @@ export function bootGraphql(adapter, options, auth = {}, extra = {}) {
     fieldResolverEnhancers: ['guards'],
     ...options,
   });
-  const providers = [AppResolver, { provide: APP_GUARD, useClass: VkLaunchGuard }];
+  const providers = [AppResolver, GLOBAL_GUARD];
   return boot(
     {
       imports: [VkAuthModule.forRoot({ ...APP, ...auth }), graphql],

@@ -168,5 +168,5 @@ async function connect(kind, url, query, headers, sockets) {
     await Promise.race([refused, new Promise((resolve) => socket.on('connect', resolve))]);
   }
   sockets.push(socket);
-  return { events, refused, next, call: (event, data = {}) => (send(event, data), next()) };
+  return { socket, events, refused, next, call: (event, data = {}) => (send(event, data), next()) };
 }
