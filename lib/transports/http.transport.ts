@@ -15,7 +15,12 @@ interface Request {
 }
 
 interface Response {
-  header(name: string, value: string): unknown;
+  header?(name: string, value: string): unknown;
+}
+
+export function isRequest(value: unknown): value is Request {
+  const headers = (value as Partial<Request> | null | undefined)?.headers as unknown;
+  return typeof headers === 'object' && headers !== null;
 }
 
 // Not switchToHttp(), which builds three closures on each use.
@@ -36,7 +41,7 @@ export const http: Transport = {
   argument: (context, name) => requestOf(context).params?.[name],
   refuse(context, exception) {
     if (exception.getStatus() === 401) {
-      context.getArgByIndex<Response>(1).header('WWW-Authenticate', 'Bearer');
+      context.getArgByIndex<Response | undefined>(1)?.header?.('WWW-Authenticate', 'Bearer');
     }
     throw exception;
   },
