@@ -15,15 +15,25 @@ export interface RolePolicy {
   readonly scope: VkGroupScope;
 }
 
-export type Policy = 'public' | 'optional' | RolePolicy;
+/** `guarded` is a route with no decorator. */
+export type Policy = 'guarded' | 'public' | 'optional' | RolePolicy;
+
+type Target = object & { readonly name: string };
+
+/** A method of a class, as an `ExecutionContext` gives it. */
+export interface Route {
+  getHandler(): Target;
+  getClass(): Target;
+}
 
 const POLICY = 'nestjs-vk-auth:policy';
 
 /** A decorator for a class or a method. */
 export function setPolicy(policy: Policy): ClassDecorator & MethodDecorator {
   return (target: object, key?: string | symbol, descriptor?: PropertyDescriptor): void => {
-    const holder = (descriptor?.value ?? target) as { name: string };
-    const existing: unknown = Reflect.getOwnMetadata(POLICY, holder);
+    const holder = (descriptor?.value ?? target) as Target;
+    // A class may override its parent. A method's "parent" is the method that it wraps.
+    const existing = descriptor ? policyOn(holder) : ownPolicyOn(holder);
     if (existing !== undefined && existing !== policy) {
       const name = key === undefined ? holder.name : `${target.constructor.name}.${String(key)}`;
       throw optionError(`${name} can have only one of @VkPublic, @VkOptional and @VkGroupRole.`);
@@ -32,11 +42,33 @@ export function setPolicy(policy: Policy): ClassDecorator & MethodDecorator {
   };
 }
 
-/** The method's policy, else its class's. `undefined` is a plain guarded route. */
-export function policyOf(context: {
-  getHandler(): object;
-  getClass(): object;
-}): Policy | undefined {
-  return (Reflect.getOwnMetadata(POLICY, context.getHandler()) ??
-    Reflect.getMetadata(POLICY, context.getClass())) as Policy | undefined;
+const policyOn = (target: object): Policy | undefined =>
+  Reflect.getMetadata(POLICY, target) as Policy | undefined;
+const ownPolicyOn = (target: object): Policy | undefined =>
+  Reflect.getOwnMetadata(POLICY, target) as Policy | undefined;
+
+// Reading metadata on every request is slow.
+const policies = new WeakMap<object, WeakMap<object, Policy>>();
+
+/** The nearest policy: the method's, else its class's, else a parent class's. */
+export function policyOf(route: Route): Policy {
+  const type = route.getClass();
+  const handler = route.getHandler();
+  let policy = policies.get(type)?.get(handler);
+  if (policy === undefined) {
+    policy = nearestPolicy(type, unbound(type, handler));
+    policies.set(type, (policies.get(type) ?? new WeakMap<object, Policy>()).set(handler, policy));
+  }
+  return policy;
+}
+
+function nearestPolicy(type: object, method: object): Policy {
+  return policyOn(method) ?? policyOn(type) ?? 'guarded';
+}
+
+// A method that a constructor has bound has lost its metadata, but not its name.
+function unbound(type: Target, handler: Target): object {
+  const name = /^(?:bound )+(.+)/.exec(handler.name)?.[1];
+  const { prototype } = type as { prototype?: Record<string, object> };
+  return (name && prototype?.[name]) || handler;
 }
