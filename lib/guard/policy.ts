@@ -1,5 +1,6 @@
 import { optionError } from '../option-checks.js';
 import type { VkViewerGroupRole } from '../launch/params.js';
+import { launchGuardsOn } from './binding.js';
 
 /** Which community a role must be held in. Anyone can create a community and be its admin. */
 export type VkGroupScope =
@@ -62,8 +63,15 @@ export function policyOf(route: Route): Policy {
   return policy;
 }
 
+// A guard that is bound nearer than @VkPublic() is there to guard.
 function nearestPolicy(type: object, method: object): Policy {
-  return policyOn(method) ?? policyOn(type) ?? 'guarded';
+  let policy = policyOn(method);
+  if (policy) return policy;
+  let owner: object | null = type;
+  while (owner && !(policy = ownPolicyOn(owner))) owner = Reflect.getPrototypeOf(owner);
+  if (!owner || !policy) return 'guarded';
+  const nearer = launchGuardsOn(method).length + launchGuardsOn(type).length;
+  return policy === 'public' && nearer > launchGuardsOn(owner).length ? 'guarded' : policy;
 }
 
 // A method that a constructor has bound has lost its metadata, but not its name.

@@ -4,10 +4,12 @@ import {
   type HttpException,
   Inject,
   Injectable,
+  SetMetadata,
 } from '@nestjs/common';
 import type { VkLaunchParams } from '../launch/params.js';
 import { transportOf } from '../transports/index.js';
 import type { Transport } from '../transports/transport.js';
+import { IS_LAUNCH_GUARD } from './binding.js';
 import { CallerFinder } from './caller.finder.js';
 import { type Caller, NOBODY } from './caller.js';
 import { policyOf, type RolePolicy } from './policy.js';
@@ -24,6 +26,7 @@ import { roleRequired, VkLaunchException } from './vk-launch.exception.js';
  * | `@VkGroupRole(…)` | 401           | 401                | runs, or 403          |
  */
 @Injectable()
+@SetMetadata(IS_LAUNCH_GUARD, true)
 export class VkLaunchGuard implements CanActivate {
   constructor(@Inject(CallerFinder) private readonly vkCallerFinder: CallerFinder) {}
 

@@ -73,6 +73,20 @@ test.each([
   ['', 'Public', 'Wrap Wrap Role', 'role'],
   ['', 'Guard', 'Wrap Optional', 'optional'],
   ['', 'Guard', 'Wrap Public', 'public'],
+  ['', 'Public', 'Guard', 'guarded'],
+  ['', 'Public', 'OwnGuard', 'guarded'],
+  ['', 'Public', 'Wrap Guard', 'guarded'],
+  ['Public', 'Guard', '', 'guarded'],
+  ['Public Guard', 'Guard', '', 'guarded'],
+  ['Public Guard', 'OtherGuard', 'OtherGuard', 'public'],
+  ['Guard', 'Public', '', 'public'],
+  ['Role', 'Public', '', 'public'],
+  ['Role', 'Guard', 'Guard', 'role'],
+  ['', 'Optional', 'Guard', 'optional'],
+  ['Optional', 'Guard', '', 'optional'],
+  ['', 'Guard Public', '', 'public'],
+  ['', '', 'Public Guard', 'public'],
+  ['', '', 'Guard Wrap Public', 'public'],
 ])('parent [%s], class [%s] and method [%s] make a %s route', async (parent, own, method, kind) => {
   for (const providers of [[], [GLOBAL_GUARD]]) {
     expect(await statusesOf(controller(parent, own, method), providers)).toEqual(STATUSES[kind]);
