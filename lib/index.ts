@@ -2,6 +2,7 @@ export { getVkLaunch } from './guard/get-vk-launch.js';
 export { VkGroupRole } from './decorators/vk-group-role.decorator.js';
 export { VkLaunch } from './decorators/vk-launch.decorator.js';
 export { VkOptional, VkPublic } from './decorators/vk-policy.decorators.js';
+export { VkRequired } from './decorators/vk-required.decorator.js';
 export { VkMiniAppAuthenticator } from './authenticator.js';
 export { InvalidInitDataError } from './launch/refusal.js';
 export { VkAuthModule } from './vk-auth.module.js';

@@ -13,6 +13,7 @@ test('the public surface', () => {
     'VkMiniAppAuthenticator',
     'VkOptional',
     'VkPublic',
+    'VkRequired',
     'VkSocketAuth',
     'getVkLaunch',
   ]);

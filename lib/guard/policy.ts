@@ -16,8 +16,8 @@ export interface RolePolicy {
   readonly scope: VkGroupScope;
 }
 
-/** `guarded` is a route with no decorator. */
-export type Policy = 'guarded' | 'public' | 'optional' | RolePolicy;
+/** `guarded` is a route with no decorator, and `required` one that must not go without. */
+export type Policy = 'guarded' | 'required' | 'public' | 'optional' | RolePolicy;
 
 type Target = object & { readonly name: string };
 
@@ -37,7 +37,9 @@ export function setPolicy(policy: Policy): ClassDecorator & MethodDecorator {
     const existing = descriptor ? policyOn(holder) : ownPolicyOn(holder);
     if (existing !== undefined && existing !== policy) {
       const name = key === undefined ? holder.name : `${target.constructor.name}.${String(key)}`;
-      throw optionError(`${name} can have only one of @VkPublic, @VkOptional and @VkGroupRole.`);
+      throw optionError(
+        `${name} can have only one of @VkPublic, @VkOptional, @VkRequired and @VkGroupRole.`,
+      );
     }
     Reflect.defineMetadata(POLICY, policy, holder);
   };

@@ -1,5 +1,12 @@
 import { Controller, Get, Injectable, Scope, UseGuards } from '@nestjs/common';
-import { VkAuthModule, VkGroupRole, VkLaunchGuard, VkOptional, VkPublic } from 'nestjs-vk-auth';
+import {
+  VkAuthModule,
+  VkGroupRole,
+  VkLaunchGuard,
+  VkOptional,
+  VkPublic,
+  VkRequired,
+} from 'nestjs-vk-auth';
 import { boot, GLOBAL_GUARD } from '../support/apps.js';
 import { APP, forged, launch, member } from '../support/launches.js';
 
@@ -18,6 +25,7 @@ const DECORATORS = {
   Wrap,
   Public: VkPublic,
   Optional: VkOptional,
+  Required: VkRequired,
   Role: () => VkGroupRole(['admin'], { groupId: 7 }),
   Guard: () => UseGuards(VkLaunchGuard),
   OwnGuard: () => UseGuards(OwnGuard),
@@ -87,6 +95,11 @@ test.each([
   ['', 'Guard Public', '', 'public'],
   ['', '', 'Public Guard', 'public'],
   ['', '', 'Guard Wrap Public', 'public'],
+  ['', '', 'Required', 'guarded'],
+  ['', 'Public', 'Wrap Required', 'guarded'],
+  ['', 'Optional', 'Required', 'guarded'],
+  ['Optional', 'Required', '', 'guarded'],
+  ['', 'Required', 'Optional', 'optional'],
 ])('parent [%s], class [%s] and method [%s] make a %s route', async (parent, own, method, kind) => {
   for (const providers of [[], [GLOBAL_GUARD]]) {
     expect(await statusesOf(controller(parent, own, method), providers)).toEqual(STATUSES[kind]);

@@ -1,0 +1,8 @@
+import { applyDecorators, UseGuards } from '@nestjs/common';
+import { setPolicy } from '../guard/policy.js';
+import { VkLaunchGuard } from '../guard/vk-launch.guard.js';
+
+/** Requires a valid launch, inside a public or optional class too. Binds the guard itself. */
+export function VkRequired(): ClassDecorator & MethodDecorator {
+  return applyDecorators(setPolicy('required'), UseGuards(VkLaunchGuard));
+}
