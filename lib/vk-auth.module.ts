@@ -12,6 +12,7 @@ import {
 import { CallerFinder } from './guard/caller.finder.js';
 import { VkLaunchGuard } from './guard/vk-launch.guard.js';
 import { VkSocketAuth } from './guard/vk-socket-auth.service.js';
+import { GraphqlContextIsolation } from './transports/graphql-context.js';
 
 const OPTIONS = 'VK_AUTH_OPTIONS';
 const FINDER = 'VK_AUTH_FINDER';
@@ -68,6 +69,7 @@ export class VkAuthModule {
         VkLaunchGuard,
         VkSocketAuth,
         FieldRoleCheck,
+        GraphqlContextIsolation,
       ],
       exports: [VkMiniAppAuthenticator, CallerFinder, VkLaunchGuard, VkSocketAuth],
     };

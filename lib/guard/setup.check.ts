@@ -35,9 +35,9 @@ export class FieldRoleCheck implements OnModuleInit {
 }
 
 function findRoleField(type: { name: string; prototype: unknown }): string | undefined {
-  const prototype = type.prototype as Record<string, object>;
+  const prototype = type.prototype as Record<string, { name: string }>;
   const name = new MetadataScanner().getAllMethodNames(prototype).find((method) => {
-    const handler = prototype[method] ?? {};
+    const handler = prototype[method] ?? type;
     const isField = FIELD_RESOLVER.some((key) => Reflect.getMetadata(key, handler));
     return (
       isField && typeof policyOf({ getHandler: () => handler, getClass: () => type }) === 'object'

@@ -5,7 +5,6 @@ import type { Headers, Transport } from './transport.js';
 /** An HTTP request, or what graphql-ws knows of a connection. */
 interface Source {
   headers?: Headers;
-  res?: { writableEnded?: boolean };
   connectionParams?: unknown;
   extra?: { request?: Source };
 }
@@ -17,15 +16,13 @@ interface GraphqlContext extends Source {
   _connectionInit?: unknown;
 }
 
-/** Apollo and Mercurius. Nothing is tied to the context object, which an app may share. */
+/** Apollo and Mercurius. */
 export const graphql: Transport = {
   credential(context, header) {
     const ctx = (callOf(context).context ?? {}) as GraphqlContext;
     const { req } = ctx;
     const params = ctx._connectionInit ?? req?.connectionParams ?? ctx.connectionParams;
     const request = ctx.reply?.request ?? req?.extra?.request ?? req ?? ctx.request;
-    // Older versions of Nest's drivers leave the first caller's request in a shared context.
-    if (request?.res?.writableEnded) return undefined;
     return memberOf(params, header) ?? memberOf(request?.headers, header);
   },
   ...resolverCall,

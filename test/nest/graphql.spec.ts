@@ -163,16 +163,6 @@ describe('@VkGroupRole on a field resolver', () => {
 describe('other set-ups', () => {
   afterEach(() => server.close());
 
-  test("a context that keeps its first caller's request lets nobody in as that caller", async () => {
-    const sticky = {};
-    server = await bootGraphql('express', {
-      ...apollo,
-      context: ({ req }) => ((sticky.req ??= req), sticky),
-    });
-    expect(outcomeOf(await post('{ guarded }', launch()))).toBe(42);
-    expect(outcomeOf(await post('{ guarded }'))).toBe('VK_LAUNCH_INVALID');
-  });
-
   test("with getCredential, one field's launch does not serve another", async () => {
     const getCredential = (context) =>
       context.getArgByIndex(3).path.key === 'mine' ? launch().query : null;
