@@ -1,6 +1,7 @@
 // Where a resolver's caller is kept. Not on the context object, which an app may share.
 import type { ArgumentsHost } from '@nestjs/common';
-import type { Caller } from '../guard/caller.js';
+import { type Caller, NOBODY } from '../guard/caller.js';
+import { policyOf, type Route } from '../guard/policy.js';
 import type { Transport } from './transport.js';
 
 interface Path {
@@ -12,6 +13,7 @@ interface Info {
   readonly path?: Path;
   /** Built anew for each operation, also for each one on an open socket. */
   readonly variableValues?: object;
+  readonly operation?: { readonly operation: string };
 }
 
 interface Call {
@@ -33,20 +35,68 @@ const textOf = (path?: Path): string => (path ? `${textOf(path.prev)}.${path.key
 // References all share the path of _entities.
 const placeOf = ({ root, args, info }: Call): unknown => (args ? textOf(info?.path) : root);
 
-const operations = new WeakMap<object, Map<unknown, Caller | undefined>>();
+/** The callers of one operation, by place. `undefined` is a place that the guard refused. */
+type Callers = Map<unknown, Caller | undefined>;
 
-export const resolverCall: Pick<Transport, 'keep' | 'callerOf' | 'operation'> = {
+const operations = new WeakMap<object, Callers>();
+// Each event of a subscription runs as a new operation, with the same context and document.
+const subscriptions = new WeakMap<object, { document: object; callers: Callers }>();
+
+function callersOf(call: Call): Callers | undefined {
+  const operation = operationOf(call);
+  return operation && operations.get(operation);
+}
+
+/** The nearest caller above a field that has a launch, else `NOBODY` if the guard ran there. */
+function callerAbove(call: Call): Caller | undefined {
+  const subscription = call.context && subscriptions.get(call.context);
+  const atStart = subscription?.document === call.info?.operation ? subscription : undefined;
+  let found: Caller | undefined;
+  for (let path = call.info?.path?.prev; path; path = path.prev) {
+    const place = textOf(path);
+    const caller = callersOf(call)?.get(place) ?? atStart?.callers.get(place);
+    if (caller?.launch) return caller;
+    if (caller) found = NOBODY;
+  }
+  return found;
+}
+
+export const resolverCall: Pick<Transport, 'keep' | 'callerOf' | 'operation' | 'remedy'> = {
   keep(context, caller) {
     const call = callOf(context);
     const operation = operationOf(call);
     if (!operation) return;
-    const callers = operations.get(operation) ?? new Map<unknown, Caller | undefined>();
+    const callers = callersOf(call) ?? new Map<unknown, Caller | undefined>();
     operations.set(operation, callers.set(placeOf(call), caller));
+    const document = call.info?.operation;
+    if (call.context && document?.operation === 'subscription' && !call.info?.path?.prev) {
+      subscriptions.set(call.context, { document, callers });
+    }
   },
   callerOf(host) {
     const call = callOf(host);
-    const operation = operationOf(call);
-    return operation && operations.get(operation)?.get(placeOf(call));
+    const callers = callersOf(call);
+    const place = placeOf(call);
+    if (callers?.has(place)) return callers.get(place);
+
+    // By default Nest runs no guard on a field resolver, which then has its query's caller.
+    const above = callerAbove(call);
+    if (!above) return undefined;
+    // An exception filter's host has no handler.
+    const route = host as Partial<Route>;
+    const policy = route.getHandler?.() ? policyOf(route as Route) : 'guarded';
+    if (policy === 'public') return NOBODY;
+    return policy === 'optional' || (policy === 'guarded' && above.launch) ? above : undefined;
   },
   operation: (context) => operationOf(callOf(context)),
+  remedy(context) {
+    const call = callOf(context);
+    const fieldGuards =
+      "fieldResolverEnhancers: ['guards'] in GraphQLModule and bind the guard there.";
+    if (!call.args) return `Set ${fieldGuards}`;
+    if (!call.info?.path?.prev) return undefined;
+    return callerAbove(call)
+      ? `Its query is public or anonymous. Add @VkOptional() there to get undefined, or set ${fieldGuards}`
+      : `Add @UseGuards(VkLaunchGuard) to the query that leads to it, or set ${fieldGuards}`;
+  },
 };

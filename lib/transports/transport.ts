@@ -11,6 +11,8 @@ export interface Transport {
   callerOf(host: ArgumentsHost): Caller | undefined;
   /** Where one request makes several calls: an object that they share, and no other request. */
   operation?(context: ExecutionContext): object | undefined;
+  /** What to do about a call with no caller, where binding the guard is not enough. */
+  remedy?(context: ExecutionContext): string | undefined;
   /** A named argument of the call, for `groupParam`. */
   argument?(context: ExecutionContext, name: string): unknown;
   /** Stops the call, and tells the client in the transport's own way. */

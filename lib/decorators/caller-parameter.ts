@@ -1,0 +1,27 @@
+import {
+  createParamDecorator,
+  type ExecutionContext,
+  type PipeTransform,
+  type Type,
+} from '@nestjs/common';
+import type { Caller } from '../guard/caller.js';
+import { transportOf } from '../transports/index.js';
+
+export type Pipe = PipeTransform | Type<PipeTransform>;
+
+/** A parameter decorator that reads the caller, and throws where the guard did not run. */
+export function callerParameter<Key>(
+  name: string,
+  read: (caller: Caller, key: Key | undefined) => unknown,
+): (keyOrPipe: Key | Pipe | undefined, ...pipes: Pipe[]) => ParameterDecorator {
+  return createParamDecorator((key: Key | undefined, context: ExecutionContext) => {
+    const transport = transportOf(context);
+    const caller = transport.callerOf(context);
+    if (caller) return read(caller, key);
+    const place = `${context.getClass().name}.${context.getHandler().name}`;
+    const remedy = transport.remedy?.(context) ?? 'Add @UseGuards(VkLaunchGuard) there.';
+    throw new Error(
+      `${name} is used in ${place}, but VkLaunchGuard did not let this call through. ${remedy}`,
+    );
+  });
+}
