@@ -6,7 +6,7 @@ import { launchGuardsOn } from './binding.js';
 export type VkGroupScope =
   /** This community. */
   | { groupId: number; groupParam?: never; anyGroup?: never }
-  /** The community that this route parameter or GraphQL argument names. */
+  /** The community that this route parameter or GraphQL argument names, such as `input.groupId`. */
   | { groupParam: string; groupId?: never; anyGroup?: never }
   /** Any community: the handler scopes its own data by `vk_group_id`. */
   | { anyGroup: true; groupId?: never; groupParam?: never };

@@ -26,12 +26,17 @@ export const graphql: Transport = {
     return memberOf(params, header) ?? memberOf(request?.headers, header);
   },
   ...resolverCall,
-  argument: (context, name) => callOf(context).args?.[name],
+  argument: (context, name) => name.split('.').reduce(ownMember, callOf(context).args),
   refuse(_context, exception) {
     // graphql-js copies `extensions` from a thrown error to the one that the client gets.
     throw Object.assign(exception, { extensions: { ...(exception.getResponse() as object) } });
   },
 };
+
+function ownMember(object: unknown, name: string): unknown {
+  const isThere = typeof object === 'object' && object !== null && Object.hasOwn(object, name);
+  return isThere ? (object as Headers)[name] : undefined;
+}
 
 function memberOf(object: unknown, lowerCaseName: string): unknown {
   if (typeof object !== 'object' || object === null) return undefined;

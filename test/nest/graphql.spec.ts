@@ -76,6 +76,15 @@ describe.each([
     expect(await edit('')).toBe('VK_ROLE_REQUIRED');
   });
 
+  test('a dotted groupParam leads into an input', async () => {
+    const publish = async (args) =>
+      outcomeOf(await post(`mutation { publish${args} }`, member('admin', 7)));
+    expect(await publish('(input: { groupId: 7 })')).toBe(7);
+    for (const args of ['(input: { groupId: 8 })', '(input: {})', '(input: null)', '']) {
+      expect(await publish(args)).toBe('VK_ROLE_REQUIRED');
+    }
+  });
+
   test('public and guarded fields do not affect each other, and a request is verified once', async () => {
     const query = '{ a: open guarded b: open post { title viewer } }';
     const verify = jest.spyOn(server.app.get(VkMiniAppAuthenticator), 'verify');

@@ -3,6 +3,7 @@ import {
   Args,
   Field,
   GraphQLModule,
+  InputType,
   Int,
   Mutation,
   ObjectType,
@@ -26,6 +27,12 @@ async function* once(id) {
 export class Post {
   @Field(() => String)
   title;
+}
+
+@InputType()
+class PostInput {
+  @Field(...ID)
+  groupId;
 }
 
 @Resolver(() => Post)
@@ -63,6 +70,12 @@ export class AppResolver {
   @VkGroupRole(['admin'], { groupParam: 'groupId' })
   edit(@Args('groupId', { type: () => Int, nullable: true }) groupId) {
     return groupId;
+  }
+
+  @Mutation(...ID)
+  @VkGroupRole(['admin'], { groupParam: 'input.groupId' })
+  publish(@Args('input', { type: () => PostInput, nullable: true }) input) {
+    return input.groupId;
   }
 
   @Query(() => Post)
