@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type DynamicModule, Module, type Provider, Scope } from '@nestjs/common';
-import { FieldRoleCheck } from './guard/setup.check.js';
+import { SetupCheck } from './guard/setup.check.js';
 import { VkMiniAppAuthenticator } from './authenticator.js';
 import { optionError, readKnown } from './option-checks.js';
 import {
@@ -68,7 +68,7 @@ export class VkAuthModule {
         },
         VkLaunchGuard,
         VkSocketAuth,
-        FieldRoleCheck,
+        SetupCheck,
         GraphqlContextIsolation,
       ],
       exports: [VkMiniAppAuthenticator, CallerFinder, VkLaunchGuard, VkSocketAuth],

@@ -1,47 +1,78 @@
-import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
-import { MetadataScanner, ModulesContainer } from '@nestjs/core';
+import { Inject, Injectable, Logger, type OnModuleInit } from '@nestjs/common';
+import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { optionError } from '../option-checks.js';
+import { type Handler, handlersOf } from '../transports/handlers.js';
+import { isLaunchGuard, launchGuardsOn } from './binding.js';
 import { policyOf } from './policy.js';
 
-// The keys of @nestjs/graphql, which is optional and so cannot be imported.
-const GRAPHQL_OPTIONS = 'GqlModuleOptions';
-const FIELD_RESOLVER = ['graphql:resolve_property', 'graphql:resolve_reference'];
+// Each registration of the module has a check, and one is enough for the app.
+const checked = new WeakSet<ModulesContainer>();
 
-/** Stops the boot where Nest would run a `@VkGroupRole` field resolver without its guard. */
+/**
+ * Finds the handlers for which the guard is bound but Nest would not run it. A role or
+ * `@VkRequired()` on one stops the boot. The rest get one warning.
+ */
 @Injectable()
-export class FieldRoleCheck implements OnModuleInit {
-  constructor(@Inject(ModulesContainer) private readonly modules: ModulesContainer) {}
+export class SetupCheck implements OnModuleInit {
+  constructor(
+    @Inject(ModulesContainer) private readonly modules: ModulesContainer,
+    @Inject(ApplicationConfig) private readonly config: ApplicationConfig,
+  ) {}
 
   onModuleInit(): void {
-    const providers = [...this.modules.values()].flatMap((module) => [
-      ...module.providers.values(),
-    ]);
-    const endpoints = providers
-      .filter(({ token }) => token === GRAPHQL_OPTIONS)
-      .map(({ instance }) => instance as { fieldResolverEnhancers?: string[] });
-    if (endpoints.length === 0) return;
-    if (endpoints.some((options) => options.fieldResolverEnhancers?.includes('guards'))) return;
+    if (checked.has(this.modules)) return;
+    const isGlobal = [
+      ...this.config.getGlobalGuards(),
+      ...this.config.getGlobalRequestGuards().map(({ instance }) => instance),
+    ].some(isLaunchGuard);
 
-    for (const { metatype, inject } of providers) {
-      const field = metatype && !inject ? findRoleField(metatype) : undefined;
-      if (field) {
-        throw optionError(
-          `Nest would not enforce @VkGroupRole on the field resolver ${field}. ` +
-            "Set fieldResolverEnhancers: ['guards'] in GraphQLModule.",
-        );
-      }
+    const errors = new Set<string>();
+    const warnings = new Set<string>();
+    for (const handler of handlersOf(this.modules)) {
+      const { type, method, name } = handler;
+      const policy = policyOf({ getClass: () => type, getHandler: () => method });
+      const remedy = policy === 'public' ? undefined : remedyFor(handler, isGlobal);
+      if (!remedy) continue;
+      const place = `${type.name}.${name}: ${remedy}`;
+      if (typeof policy === 'object') errors.add(`@VkGroupRole on ${place}`);
+      else if (policy === 'required') errors.add(`@VkRequired on ${place}`);
+      // A field is reached through its query, so a guard around both is not meant for the field.
+      else if (!handler.isField || launchGuardsOn(method).length > 0) warnings.add(place);
+    }
+    if (errors.size > 0) throw optionError(list('Nest would not enforce these policies:', errors));
+    checked.add(this.modules);
+    if (warnings.size > 0) {
+      const heading =
+        'Nest skips the guard here, so anyone gets in. If that is meant, add @VkPublic().';
+      new Logger('VkLaunchGuard').warn(list(heading, warnings));
     }
   }
 }
 
-function findRoleField(type: { name: string; prototype: unknown }): string | undefined {
-  const prototype = type.prototype as Record<string, { name: string }>;
-  const name = new MetadataScanner().getAllMethodNames(prototype).find((method) => {
-    const handler = prototype[method] ?? type;
-    const isField = FIELD_RESOLVER.some((key) => Reflect.getMetadata(key, handler));
-    return (
-      isField && typeof policyOf({ getHandler: () => handler, getClass: () => type }) === 'object'
-    );
-  });
-  return name && `${type.name}.${name}`;
+const list = (heading: string, lines: Set<string>): string => [heading, ...lines].join('\n  ');
+
+/** `undefined` where the guard runs, or is not bound. */
+function remedyFor(handler: Handler, isGlobal: boolean): string | undefined {
+  const { type, method, called, module } = handler;
+  if (!isGlobal && launchGuardsOn(type).length + launchGuardsOn(method).length === 0) {
+    return undefined;
+  }
+  if (handler.hasGuardsOff) return "set fieldResolverEnhancers: ['guards'] in its GraphQLModule.";
+
+  // Nest drops a guard without a word when the module has no instance of it.
+  const seen = [...launchGuardsOn(type), ...launchGuardsOn(called)];
+  const runs =
+    (isGlobal && !handler.hasGlobalGuardsOff) ||
+    seen.some((guard) => typeof guard !== 'function' || module?.injectables.has(guard));
+  // The guard sees through bind(), but through no other replacement of the method.
+  const route = { getClass: () => type, getHandler: () => called };
+  const keepsPolicy = policyOf(route) === policyOf({ ...route, getHandler: () => method });
+  if (runs && keepsPolicy) return undefined;
+
+  if (called !== method && (runs || seen.length === 0)) {
+    return 'do not bind or replace the method in the constructor.';
+  }
+  return seen.length > 0
+    ? 'list the class itself in providers, without useFactory, useValue or useClass.'
+    : 'put @UseGuards(VkLaunchGuard) on the gateway; global guards reach it only from Nest 12.';
 }

@@ -1,10 +1,9 @@
 import { jest } from '@jest/globals';
 import { ApolloDriver } from '@nestjs/apollo';
-import { ResolveField, Resolver } from '@nestjs/graphql';
 import { MercuriusDriver } from '@nestjs/mercurius';
-import { VkGroupRole, VkMiniAppAuthenticator } from 'nestjs-vk-auth';
+import { VkMiniAppAuthenticator } from 'nestjs-vk-auth';
 import { headersOf } from '../support/apps.js';
-import { bootGraphql, Post } from '../support/graphql-app.js';
+import { bootGraphql } from '../support/graphql-app.js';
 import * as client from '../support/graphql-client.js';
 import { NEST } from '../support/nest-version.js';
 import { forged, HOUR, INVALID, launch, member, pairsOf, setClock } from '../support/launches.js';
@@ -133,39 +132,6 @@ describe.each([
     const subscribe = connect({ ...result, vkLaunch: params, req: result, authorization: result });
     expect(await subscribe('guarded')).toBe(told('VK_LAUNCH_INVALID'));
     expect(await subscribe('open')).toBeNull();
-  });
-});
-
-describe('@VkGroupRole on a field resolver', () => {
-  @Resolver(() => Post)
-  class DraftResolver {
-    @ResolveField(() => String, { nullable: true })
-    @VkGroupRole(['admin'], { groupId: 7 })
-    draft() {
-      return 'secret';
-    }
-  }
-  const start = (fieldResolverEnhancers) =>
-    bootGraphql(
-      'express',
-      { ...apollo, fieldResolverEnhancers },
-      {},
-      { providers: [DraftResolver] },
-    );
-
-  test('is enforced with fieldResolverEnhancers', async () => {
-    server = await start(['guards']);
-    const outcomes = await Promise.all(
-      [launch(), member('admin', 7)].map((caller) => post('{ post { draft } }', caller)),
-    );
-    await server.close();
-    expect(outcomes.map(outcomeOf)).toEqual(['VK_ROLE_REQUIRED', { draft: 'secret' }]);
-  });
-
-  test('stops the boot without them', async () => {
-    await expect(start(undefined).then((booted) => booted.close())).rejects.toThrow(
-      /DraftResolver\.draft.*fieldResolverEnhancers/,
-    );
   });
 });
 

@@ -24,7 +24,7 @@ async function* once(id) {
 }
 
 @ObjectType()
-export class Post {
+class Post {
   @Field(() => String)
   title;
 }
