@@ -31,9 +31,15 @@ export const socket: Transport = {
   },
   ...message,
   async refuse(_context, exception) {
-    // Any other class reaches the client as "Internal server error". The package is optional.
-    const { WsException } = await import('@nestjs/websockets');
-    const error = new WsException({ status: 'error', ...(exception.getResponse() as object) });
+    let error: Error;
+    // The package is optional, and a bundler lets a missing one pass only inside try.
+    try {
+      // Any other class reaches the client as "Internal server error".
+      const { WsException } = await import('@nestjs/websockets');
+      error = new WsException({ status: 'error', ...(exception.getResponse() as object) });
+    } catch {
+      throw exception;
+    }
     throw Object.assign(error, { cause: exception });
   },
 };
