@@ -24,7 +24,7 @@ export interface VkAuthenticatorOptions extends Partial<VkAppOptions> {
 export const DEFAULT_TTL_SECONDS = 3600;
 
 const APP_OPTIONS = ['appId', 'appSecret'];
-// The last two are the module's, so that one options object serves both.
+// The last three are the module's, so that one options object serves both.
 const OPTIONS = [
   ...APP_OPTIONS,
   'apps',
@@ -32,6 +32,7 @@ const OPTIONS = [
   'allowUnknownValues',
   'header',
   'getCredential',
+  'loadUser',
 ];
 
 export function readOptions(input: unknown): Settings {

@@ -3,6 +3,7 @@ export { VkGroupRole } from './decorators/vk-group-role.decorator.js';
 export { VkLaunch } from './decorators/vk-launch.decorator.js';
 export { VkOptional, VkPublic } from './decorators/vk-policy.decorators.js';
 export { VkRequired } from './decorators/vk-required.decorator.js';
+export { VkUser } from './decorators/vk-user.decorator.js';
 export { VkMiniAppAuthenticator } from './authenticator.js';
 export { InvalidInitDataError } from './launch/refusal.js';
 export { VkAuthModule } from './vk-auth.module.js';

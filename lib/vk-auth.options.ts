@@ -1,5 +1,6 @@
 import type { ExecutionContext, FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
 import type { VkAuthenticatorOptions } from './authenticator.options.js';
+import type { VkLaunchParams } from './launch/params.js';
 import { optionError } from './option-checks.js';
 
 /** The options of `VkAuthModule`. */
@@ -8,6 +9,11 @@ export interface VkAuthOptions extends VkAuthenticatorOptions {
   header?: string | undefined;
   /** Replaces the guard's look-up on every transport. Must be synchronous. */
   getCredential?: ((context: ExecutionContext) => unknown) | undefined;
+  /**
+   * Gives the app's own user, for `@VkUser()` and `request.user`. Runs once for each call, after
+   * the launch and the role have passed. May be async. `null`, `undefined` or `false` gives 403.
+   */
+  loadUser?: ((launch: VkLaunchParams) => unknown) | undefined;
 }
 
 /** What `useClass` and `useExisting` implement. */
@@ -29,17 +35,18 @@ export interface GuardOptions {
   /** In lower case. */
   readonly header: string;
   readonly getCredential: VkAuthOptions['getCredential'];
+  readonly loadUser: VkAuthOptions['loadUser'];
 }
 
-export function readGuardOptions({
-  header = 'authorization',
-  getCredential,
-}: VkAuthOptions): GuardOptions {
+export function readGuardOptions(options: VkAuthOptions): GuardOptions {
+  const { header = 'authorization', getCredential, loadUser } = options;
   if (typeof header !== 'string' || !/^[\w!#$%&'*+.^`|~-]+$/.test(header)) {
     throw optionError('header must be the name of an HTTP header, such as x-vk-launch.');
   }
-  if (getCredential !== undefined && typeof getCredential !== 'function') {
-    throw optionError('getCredential must be a function.');
+  for (const [name, value] of Object.entries({ getCredential, loadUser })) {
+    if (value !== undefined && typeof value !== 'function') {
+      throw optionError(`${name} must be a function.`);
+    }
   }
-  return { header: header.toLowerCase(), getCredential };
+  return { header: header.toLowerCase(), getCredential, loadUser };
 }

@@ -15,6 +15,7 @@ test('the public surface', () => {
     'VkPublic',
     'VkRequired',
     'VkSocketAuth',
+    'VkUser',
     'getVkLaunch',
   ]);
   expect(Object.keys(testing)).toEqual(['signLaunch']);

@@ -1,5 +1,7 @@
 import type { ExecutionContext } from '@nestjs/common';
+import { isObservable, lastValueFrom } from 'rxjs';
 import type { VkMiniAppAuthenticator } from '../authenticator.js';
+import type { VkLaunchParams } from '../launch/params.js';
 import { malformed } from '../launch/refusal.js';
 import type { VkVerifyResult } from '../launch/verdict.js';
 import type { Transport } from '../transports/transport.js';
@@ -10,6 +12,7 @@ import { RefusalLog } from './refusal.log.js';
 /** Finds out who is calling, for one registration of the module. */
 export class CallerFinder {
   readonly log = new RefusalLog();
+  readonly loadsUser: boolean;
   readonly #authenticator: VkMiniAppAuthenticator;
   readonly #options: GuardOptions;
   readonly #byOperation = new WeakMap<object, Caller>();
@@ -17,6 +20,7 @@ export class CallerFinder {
   constructor(authenticator: VkMiniAppAuthenticator, options: GuardOptions) {
     this.#authenticator = authenticator;
     this.#options = options;
+    this.loadsUser = options.loadUser !== undefined;
   }
 
   /** Verifies once for each request, however often the guard is bound. */
@@ -32,9 +36,28 @@ export class CallerFinder {
 
     const result = this.#verify(context, transport);
     const launch = result.ok ? result.params : undefined;
-    const caller = { launch, refusal: result.ok ? undefined : result, finder: this, args };
+    if (launch && launch.sign === earlier?.launch?.sign) return earlier;
+    const refusal = result.ok ? undefined : result;
+    const caller = { launch, refusal, loadsUser: this.loadsUser, finder: this, args };
     if (operation) this.#byOperation.set(operation, caller);
     return caller;
+  }
+
+  /** Runs `loadUser`, once for a caller. What it throws is the app's own error. */
+  accepts(caller: Caller, launch: VkLaunchParams): Promise<boolean> {
+    return (caller.isAccepted ??= this.#load(caller, launch));
+  }
+
+  async #load(caller: Caller, launch: VkLaunchParams): Promise<boolean> {
+    const given = await this.#options.loadUser?.(launch);
+    // Left unsubscribed, an Observable would pass for a user.
+    const user = isObservable(given) ? await lastValueFrom(given, { defaultValue: null }) : given;
+    if (user === undefined || user === null || user === false) {
+      this.log.debug('user', `loadUser refused user ${launch.vk_user_id}.`);
+      return false;
+    }
+    caller.user = user;
+    return true;
   }
 
   #verify(context: ExecutionContext, transport: Transport): VkVerifyResult {

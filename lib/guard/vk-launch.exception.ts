@@ -1,7 +1,7 @@
 import { ForbiddenException, UnauthorizedException } from '@nestjs/common';
 import type { VkRefusalReason } from '../launch/refusal.js';
 
-// Both bodies are spelled out, because Nest 10 and 11 drop HttpException's errorCode option.
+// The bodies are spelled out, because Nest 10 and 11 drop HttpException's errorCode option.
 
 /** The guard's 401. `reason` is for the app's filters and metrics; the client is not told it. */
 export class VkLaunchException extends UnauthorizedException {
@@ -15,11 +15,12 @@ export class VkLaunchException extends UnauthorizedException {
   }
 }
 
-export function roleRequired(): ForbiddenException {
-  return new ForbiddenException({
-    statusCode: 403,
-    error: 'Forbidden',
-    message: 'A role in the VK community is required',
-    errorCode: 'VK_ROLE_REQUIRED',
-  });
+export const roleRequired = (): ForbiddenException =>
+  forbidden('VK_ROLE_REQUIRED', 'A role in the VK community is required');
+
+export const userRefused = (): ForbiddenException =>
+  forbidden('VK_USER_REFUSED', 'This user may not use the app');
+
+function forbidden(errorCode: string, message: string): ForbiddenException {
+  return new ForbiddenException({ statusCode: 403, error: 'Forbidden', message, errorCode });
 }

@@ -11,9 +11,9 @@ import { transportOf } from '../transports/index.js';
 import type { Transport } from '../transports/transport.js';
 import { IS_LAUNCH_GUARD } from './binding.js';
 import { CallerFinder } from './caller.finder.js';
-import { type Caller, NOBODY } from './caller.js';
+import { type Caller, nobody } from './caller.js';
 import { policyOf, type RolePolicy } from './policy.js';
-import { roleRequired, VkLaunchException } from './vk-launch.exception.js';
+import { roleRequired, userRefused, VkLaunchException } from './vk-launch.exception.js';
 
 /**
  * Lets a call through by its VK launch. Bind it with `@UseGuards` or as `APP_GUARD`.
@@ -34,7 +34,7 @@ export class VkLaunchGuard implements CanActivate {
     const finder = this.vkCallerFinder;
     const transport = transportOf(context);
     const policy = policyOf(context);
-    if (policy === 'public') return admit(context, transport, NOBODY);
+    if (policy === 'public') return admit(context, transport, nobody(finder));
 
     const caller = finder.find(context, transport);
     const { launch, refusal } = caller;
@@ -50,7 +50,15 @@ export class VkLaunchGuard implements CanActivate {
       );
       return refuse(context, transport, roleRequired());
     }
-    return admit(context, transport, caller);
+    if (!launch || !caller.loadsUser || caller.user !== undefined) {
+      return admit(context, transport, caller);
+    }
+    transport.keep(context, undefined);
+    return finder
+      .accepts(caller, launch)
+      .then((yes) =>
+        yes ? admit(context, transport, caller) : refuse(context, transport, userRefused()),
+      );
   }
 }
 

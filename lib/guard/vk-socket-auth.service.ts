@@ -1,11 +1,26 @@
-import { Inject, Injectable } from '@nestjs/common';
+import {
+  type HttpException,
+  Inject,
+  Injectable,
+  InternalServerErrorException,
+  Logger,
+} from '@nestjs/common';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
 import type { VkLaunchParams } from '../launch/params.js';
-import { rememberUpgrade, socket, type UpgradeRequest } from '../transports/socket.transport.js';
+import {
+  holdSends,
+  rememberUpgrade,
+  socket,
+  type UpgradeRequest,
+} from '../transports/socket.transport.js';
 import { CallerFinder } from './caller.finder.js';
-import { VkLaunchException } from './vk-launch.exception.js';
+import { userRefused, VkLaunchException } from './vk-launch.exception.js';
 
 const POLICY_VIOLATION = 1008;
+const INTERNAL_ERROR = 1011;
+
+/** `undefined` lets the client in. It comes later where `loadUser` decides. */
+type Answer = HttpException | undefined;
 
 /**
  * Checks a socket when it connects. Nest runs no guard there, and a client that is merely
@@ -27,17 +42,15 @@ export class VkSocketAuth {
    */
   middleware(): (socket: object, next: (error?: Error) => void) => void {
     return (client, next) => {
-      const outcome = this.#check(client);
-      if (outcome instanceof VkLaunchException) {
-        next(Object.assign(outcome, { data: outcome.getResponse() }));
-      } else {
-        next();
-      }
+      whenKnown(this.#check(client).answer, (refusal) => {
+        next(refusal && Object.assign(refusal, { data: refusal.getResponse() }));
+      });
     };
   }
 
   /**
-   * For `ws`. Gives the params, or closes the socket with code 1008 and gives `null`.
+   * For `ws`. Gives the params, or closes the socket with code 1008 and gives `null`. `loadUser`
+   * decides after that: until then the client is sent nothing, and a refusal closes the socket.
    *
    * @example
    * handleConnection(client: WebSocket, request: IncomingMessage) {
@@ -49,18 +62,44 @@ export class VkSocketAuth {
     request: UpgradeRequest,
   ): VkLaunchParams | null {
     rememberUpgrade(client, request);
-    const outcome = this.#check(client);
-    if (!(outcome instanceof VkLaunchException)) return outcome;
-    client.close(POLICY_VIOLATION, (outcome.getResponse() as { errorCode: string }).errorCode);
-    return null;
+    const { launch, answer } = this.#check(client);
+    const release = answer instanceof Promise ? holdSends(client as object) : undefined;
+    whenKnown(answer, (refusal) => {
+      if (refusal) {
+        const { errorCode } = refusal.getResponse() as { errorCode?: string };
+        client.close(errorCode ? POLICY_VIOLATION : INTERNAL_ERROR, errorCode ?? refusal.message);
+      }
+      release?.();
+    });
+    return launch ?? null;
   }
 
   // A connection is looked up as a message with no data, so the two cannot disagree.
-  #check(client: object): VkLaunchParams | VkLaunchException {
+  #check(client: object): { launch?: VkLaunchParams; answer: Answer | Promise<Answer> } {
     const context = new ExecutionContextHost([client, undefined]);
     context.setType('ws');
-    const { launch, refusal } = this.#finder.find(context, socket);
+    const caller = this.#finder.find(context, socket);
+    const { launch, refusal } = caller;
     if (refusal) this.#finder.log.refused(refusal);
-    return launch ?? new VkLaunchException(refusal?.reason ?? 'missing');
+    if (!launch) return { answer: new VkLaunchException(refusal?.reason ?? 'missing') };
+    if (!caller.loadsUser) return { launch, answer: undefined };
+    const answer = this.#finder.accepts(caller, launch).then(
+      (yes) => (yes ? undefined : userRefused()),
+      (error: unknown) => {
+        logError(error);
+        return new InternalServerErrorException();
+      },
+    );
+    return { launch, answer };
   }
+}
+
+function whenKnown(answer: Answer | Promise<Answer>, use: (answer: Answer) => void): void {
+  if (answer instanceof Promise) answer.then(use).catch(logError);
+  else use(answer);
+}
+
+// No filter of Nest's sees a connection.
+function logError(error: unknown): void {
+  new Logger(VkSocketAuth.name).error(error instanceof Error ? (error.stack ?? error) : error);
 }

@@ -1,6 +1,6 @@
 // Where a resolver's caller is kept. Not on the context object, which an app may share.
 import type { ArgumentsHost } from '@nestjs/common';
-import { type Caller, NOBODY } from '../guard/caller.js';
+import { type Caller, nobody } from '../guard/caller.js';
 import { policyOf, type Route } from '../guard/policy.js';
 import type { Transport } from './transport.js';
 
@@ -47,7 +47,7 @@ function callersOf(call: Call): Callers | undefined {
   return operation && operations.get(operation);
 }
 
-/** The nearest caller above a field that has a launch, else `NOBODY` if the guard ran there. */
+/** The nearest caller above a field that has a launch, else one that has none. */
 function callerAbove(call: Call): Caller | undefined {
   const subscription = call.context && subscriptions.get(call.context);
   const atStart = subscription?.document === call.info?.operation ? subscription : undefined;
@@ -56,7 +56,7 @@ function callerAbove(call: Call): Caller | undefined {
     const place = textOf(path);
     const caller = callersOf(call)?.get(place) ?? atStart?.callers.get(place);
     if (caller?.launch) return caller;
-    if (caller) found = NOBODY;
+    found ??= caller;
   }
   return found;
 }
@@ -85,7 +85,7 @@ export const resolverCall: Pick<Transport, 'keep' | 'callerOf' | 'operation' | '
     // An exception filter's host has no handler.
     const route = host as Partial<Route>;
     const policy = route.getHandler?.() ? policyOf(route as Route) : 'guarded';
-    if (policy === 'public') return NOBODY;
+    if (policy === 'public') return nobody(above);
     return policy === 'optional' || (policy === 'guarded' && above.launch) ? above : undefined;
   },
   operation: (context) => operationOf(callOf(context)),

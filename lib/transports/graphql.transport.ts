@@ -1,9 +1,11 @@
-import type { ExecutionContext } from '@nestjs/common';
+import type { ArgumentsHost } from '@nestjs/common';
 import { callOf, resolverCall } from './graphql-call.js';
+import { isRequest, keepOnRequest } from './http.transport.js';
 import type { Headers, Transport } from './transport.js';
 
 /** An HTTP request, or what graphql-ws knows of a connection. */
 interface Source {
+  method?: string;
   headers?: Headers;
   connectionParams?: unknown;
   extra?: { request?: Source };
@@ -16,16 +18,35 @@ interface GraphqlContext extends Source {
   _connectionInit?: unknown;
 }
 
+function sourcesOf(host: ArgumentsHost): { params: unknown; request: Source | undefined } {
+  const ctx = (callOf(host).context ?? {}) as GraphqlContext;
+  const { req } = ctx;
+  return {
+    params: ctx._connectionInit ?? req?.connectionParams ?? ctx.connectionParams,
+    request: ctx.reply?.request ?? req?.extra?.request ?? req ?? ctx.request,
+  };
+}
+
 /** Apollo and Mercurius. */
 export const graphql: Transport = {
+  ...resolverCall,
   credential(context, header) {
-    const ctx = (callOf(context).context ?? {}) as GraphqlContext;
-    const { req } = ctx;
-    const params = ctx._connectionInit ?? req?.connectionParams ?? ctx.connectionParams;
-    const request = ctx.reply?.request ?? req?.extra?.request ?? req ?? ctx.request;
+    const { params, request } = sourcesOf(context);
     return memberOf(params, header) ?? memberOf(request?.headers, header);
   },
-  ...resolverCall,
+  keep(context, caller) {
+    resolverCall.keep(context, caller);
+    // An HTTP request gets it too. A socket's does not: it outlives the launch.
+    const { request } = sourcesOf(context);
+    if (
+      caller?.launch &&
+      request?.method &&
+      isRequest(request) &&
+      !request.headers['sec-websocket-key']
+    ) {
+      keepOnRequest(request, caller);
+    }
+  },
   argument: (context, name) => name.split('.').reduce(ownMember, callOf(context).args),
   refuse(_context, exception) {
     // graphql-js copies `extensions` from a thrown error to the one that the client gets.

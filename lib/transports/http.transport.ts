@@ -11,6 +11,7 @@ interface Request {
   params?: Record<string, unknown>;
   /** Express's current route. After next(), it is one that may have no guard. */
   route?: unknown;
+  user?: unknown;
   [KEPT]?: { caller: Caller; route: unknown } | undefined;
 }
 
@@ -23,6 +24,14 @@ export function isRequest(value: unknown): value is Request {
   return typeof headers === 'object' && headers !== null;
 }
 
+export function keepOnRequest(request: Request, caller: Caller | undefined): void {
+  const earlier = request[KEPT]?.caller.user;
+  request[KEPT] = caller && { caller, route: request.route };
+  // Where Nest's other packages look. A value that is not ours is left alone.
+  if (caller?.user !== undefined) request.user = caller.user;
+  else if (!caller && earlier !== undefined && request.user === earlier) request.user = undefined;
+}
+
 // Not switchToHttp(), which builds three closures on each use.
 const requestOf = (host: ArgumentsHost): Request => host.getArgByIndex(0);
 
@@ -30,8 +39,7 @@ const requestOf = (host: ArgumentsHost): Request => host.getArgByIndex(0);
 export const http: Transport = {
   credential: (context, header) => requestOf(context).headers[header],
   keep(context, caller) {
-    const request = requestOf(context);
-    request[KEPT] = caller && { caller, route: request.route };
+    keepOnRequest(requestOf(context), caller);
   },
   callerOf(host) {
     const request = requestOf(host);

@@ -10,6 +10,7 @@ import {
   VkLaunchGuard,
   VkOptional,
   VkPublic,
+  VkUser,
 } from 'nestjs-vk-auth';
 import { firstValueFrom } from 'rxjs';
 import { headersOf } from '../support/apps.js';
@@ -21,6 +22,11 @@ import { GROUP, ROUTE_TABLE } from '../support/route-table.js';
 class Service {
   @MessagePattern('guarded')
   guarded(@VkLaunch('vk_user_id') id = null) {
+    return { id };
+  }
+
+  @MessagePattern('user')
+  user(@VkUser() id) {
     return { id };
   }
 
@@ -95,4 +101,11 @@ test('with getCredential, concurrent messages follow the route table', async () 
   expect(outcomes).toEqual(
     ROUTE_TABLE.map(({ outcome }) => (typeof outcome === 'string' ? REFUSED : outcome)),
   );
+});
+
+test('loadUser gives each message its user', async () => {
+  const loadUser = async ({ vk_user_id: id }) => id !== 13 && `user ${id}`;
+  await start({ getCredential: (context) => context.switchToRpc().getData(), loadUser });
+  const calls = [1, 13, 2].map((id) => send('user', launch({ vk_user_id: id }).query));
+  expect(await Promise.all(calls)).toEqual(['user 1', REFUSED, 'user 2']);
 });

@@ -98,6 +98,7 @@ test.each([
   [{ ...APP, allowUnknownValues: 'false' }, 'allowUnknownValues'],
   ...['', 'x launch', 7].map((header) => [{ ...APP, header }, 'header']),
   [{ ...APP, getCredential: 'query' }, 'getCredential'],
+  [{ ...APP, loadUser: {} }, 'loadUser'],
   [{ ...APP, apps: [APP] }, 'not both'],
   [{ apps: [] }, 'apps'],
   [{ apps: APP }, 'apps'],
