@@ -1,11 +1,17 @@
-import type { ExecutionContext } from '@nestjs/common';
+import type { ArgumentsHost } from '@nestjs/common';
 import type { VkLaunchParams } from '../launch/params.js';
+import { callerOfRequest } from '../transports/http.transport.js';
 import { transportOf } from '../transports/index.js';
 
 /**
- * The verified params of this call, for other guards, interceptors and parameter decorators.
- * `undefined` before `VkLaunchGuard` has run, and on a public or anonymous call.
+ * The verified params of a call. Takes an `ExecutionContext`, an exception filter's
+ * `ArgumentsHost` or an HTTP request. Gives `undefined` until `VkLaunchGuard` has let the call
+ * through, and on a public or anonymous call.
  */
-export function getVkLaunch(context: ExecutionContext): VkLaunchParams | undefined {
-  return transportOf(context).callerOf(context)?.launch;
+export function getVkLaunch(source: ArgumentsHost | object): VkLaunchParams | undefined {
+  return (isHost(source) ? transportOf(source).callerOf(source) : callerOfRequest(source))?.launch;
+}
+
+function isHost(source: object): source is ArgumentsHost {
+  return typeof (source as Partial<ArgumentsHost> | undefined)?.getArgByIndex === 'function';
 }

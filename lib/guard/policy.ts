@@ -22,7 +22,7 @@ export type Policy = 'guarded' | 'required' | 'public' | 'optional' | RolePolicy
 type Target = object & { readonly name: string };
 
 /** A method of a class, as an `ExecutionContext` gives it. */
-export interface Route {
+interface Route {
   getHandler(): Target;
   getClass(): Target;
 }

@@ -1,8 +1,8 @@
 // Where a resolver's caller is kept. Not on the context object, which an app may share.
 import type { ArgumentsHost } from '@nestjs/common';
 import { type Caller, nobody } from '../guard/caller.js';
-import { policyOf, type Route } from '../guard/policy.js';
-import type { Transport } from './transport.js';
+import { policyOf } from '../guard/policy.js';
+import { routeOf, type Transport } from './transport.js';
 
 interface Path {
   readonly prev?: Path | undefined;
@@ -82,9 +82,8 @@ export const resolverCall: Pick<Transport, 'keep' | 'callerOf' | 'operation' | '
     // By default Nest runs no guard on a field resolver, which then has its query's caller.
     const above = callerAbove(call);
     if (!above) return undefined;
-    // An exception filter's host has no handler.
-    const route = host as Partial<Route>;
-    const policy = route.getHandler?.() ? policyOf(route as Route) : 'guarded';
+    const route = routeOf(host);
+    const policy = route ? policyOf(route) : 'guarded';
     if (policy === 'public') return nobody(above);
     return policy === 'optional' || (policy === 'guarded' && above.launch) ? above : undefined;
   },

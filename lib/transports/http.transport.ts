@@ -12,6 +12,7 @@ interface Request {
   /** Express's current route. After next(), it is one that may have no guard. */
   route?: unknown;
   user?: unknown;
+  raw?: unknown;
   [KEPT]?: { caller: Caller; route: unknown } | undefined;
 }
 
@@ -24,9 +25,19 @@ export function isRequest(value: unknown): value is Request {
   return typeof headers === 'object' && headers !== null;
 }
 
+// Fastify's middleware and loggers see only Node's own request, which is inside Fastify's.
+const holderOf = (request: Request): Request => (isRequest(request.raw) ? request.raw : request);
+
+/** Also takes a GraphQL context, which is what `REQUEST` injects there. */
+export function callerOfRequest(source: unknown): Caller | undefined {
+  const request = isRequest(source) ? source : (source as { req?: unknown } | undefined)?.req;
+  return isRequest(request) ? holderOf(request)[KEPT]?.caller : undefined;
+}
+
 export function keepOnRequest(request: Request, caller: Caller | undefined): void {
-  const earlier = request[KEPT]?.caller.user;
-  request[KEPT] = caller && { caller, route: request.route };
+  const holder = holderOf(request);
+  const earlier = holder[KEPT]?.caller.user;
+  holder[KEPT] = caller && { caller, route: request.route };
   // Where Nest's other packages look. A value that is not ours is left alone.
   if (caller?.user !== undefined) request.user = caller.user;
   else if (!caller && earlier !== undefined && request.user === earlier) request.user = undefined;
@@ -43,7 +54,7 @@ export const http: Transport = {
   },
   callerOf(host) {
     const request = requestOf(host);
-    const kept = request[KEPT];
+    const kept = holderOf(request)[KEPT];
     return kept?.route === request.route ? kept?.caller : undefined;
   },
   argument: (context, name) => requestOf(context).params?.[name],

@@ -20,3 +20,10 @@ export interface Transport {
 }
 
 export type Headers = Record<string, unknown>;
+
+/** `undefined` for an exception filter's host, which has no handler. */
+export function routeOf(host: ArgumentsHost): ExecutionContext | undefined {
+  return (host as Partial<ExecutionContext>).getHandler?.()
+    ? (host as ExecutionContext)
+    : undefined;
+}
