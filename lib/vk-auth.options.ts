@@ -7,8 +7,8 @@ import { optionError } from './option-checks.js';
 export interface VkAuthOptions extends VkAuthenticatorOptions {
   /** Where the guard looks, in any letter case. Default: `authorization`. */
   header?: string | undefined;
-  /** Replaces the guard's look-up on every transport. Must be synchronous. */
-  getCredential?: ((context: ExecutionContext) => unknown) | undefined;
+  /** Gives the credential on every transport. `found` is the usual one. Must be synchronous. */
+  getCredential?: ((context: ExecutionContext, found: unknown) => unknown) | undefined;
   /**
    * Gives the app's own user, for `@VkUser()` and `request.user`. Runs once for each call, after
    * the launch and the role have passed. May be async. `null`, `undefined` or `false` gives 403.

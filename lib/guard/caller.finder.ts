@@ -64,7 +64,7 @@ export class CallerFinder {
     const { header, getCredential } = this.#options;
     let credential = transport.credential(context, header);
     try {
-      if (getCredential) credential = getCredential(context);
+      if (getCredential) credential = getCredential(context, credential);
     } catch {
       // It reads what a caller sent, so a caller can make it throw, and the error may quote that.
       return malformed('getCredential threw an error.');

@@ -144,6 +144,12 @@ describe.each(ADAPTERS)('%s', (adapter) => {
     await server.get('/me', launch()).expect(401, INVALID);
   });
 
+  test('getCredential can add a place to the usual one', async () => {
+    await start({ getCredential: (context, found) => found ?? context.getArgByIndex(0).query });
+    await server.get(`/me?${launch().query}`).expect(200);
+    await server.get('/me', launch()).expect(200);
+  });
+
   test('a getCredential that throws refuses, and its error is not logged', async () => {
     await start({ getCredential: (context) => JSON.parse(context.getArgByIndex(0).query.launch) });
     await server.get('/me?launch=private').expect(401, INVALID);
