@@ -4,9 +4,11 @@ import {
   type HttpException,
   Inject,
   Injectable,
+  Optional,
   SetMetadata,
 } from '@nestjs/common';
 import type { VkLaunchParams } from '../launch/params.js';
+import { optionError } from '../option-checks.js';
 import { transportOf } from '../transports/index.js';
 import type { Transport } from '../transports/transport.js';
 import { IS_LAUNCH_GUARD } from './binding.js';
@@ -28,10 +30,18 @@ import { roleRequired, userRefused, VkLaunchException } from './vk-launch.except
 @Injectable()
 @SetMetadata(IS_LAUNCH_GUARD, true)
 export class VkLaunchGuard implements CanActivate {
-  constructor(@Inject(CallerFinder) private readonly vkCallerFinder: CallerFinder) {}
+  // A property, so that a subclass can have its own constructor. Optional, so that a controller's
+  // unit test compiles without the module: compile() runs no hook, and a real boot does.
+  @Optional()
+  @Inject(CallerFinder)
+  private readonly vkCallerFinder?: CallerFinder;
+
+  onModuleInit(): void {
+    required(this.vkCallerFinder);
+  }
 
   canActivate(context: ExecutionContext): boolean | Promise<boolean> {
-    const finder = this.vkCallerFinder;
+    const finder = required(this.vkCallerFinder);
     const transport = transportOf(context);
     const policy = policyOf(context);
     if (policy === 'public') return admit(context, transport, nobody(finder));
@@ -60,6 +70,14 @@ export class VkLaunchGuard implements CanActivate {
         yes ? admit(context, transport, caller) : refuse(context, transport, userRefused()),
       );
   }
+}
+
+function required(finder: CallerFinder | undefined): CallerFinder {
+  if (finder) return finder;
+  throw optionError(
+    'VkLaunchGuard needs VkAuthModule. Import VkAuthModule.forRoot(…) in the root module, or ' +
+      'with isGlobal: false in each module that uses the guard, and let Nest create the guard.',
+  );
 }
 
 function admit(context: ExecutionContext, transport: Transport, caller: Caller): true {

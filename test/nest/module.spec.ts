@@ -5,6 +5,9 @@ import { VkAuthModule, VkLaunch, VkLaunchGuard, VkMiniAppAuthenticator } from 'n
 import { boot } from '../support/apps.js';
 import { APP, launch, OTHER_APP } from '../support/launches.js';
 
+// Makes Nest build a module's guard after every registration is ready.
+const SLOW = { provide: 'SLOW', useFactory: () => new Promise((done) => setTimeout(done, 20)) };
+
 function feature(path, imports = []) {
   @Controller(path)
   @UseGuards(VkLaunchGuard)
@@ -14,7 +17,7 @@ function feature(path, imports = []) {
       return { id };
     }
   }
-  @Module({ imports, controllers: [FeatureController] })
+  @Module({ imports, controllers: [FeatureController], providers: [SLOW] })
   class FeatureModule {}
   return FeatureModule;
 }
