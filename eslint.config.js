@@ -4,7 +4,10 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 const forbidImports = (regex) => ({
-  'no-restricted-imports': ['error', { patterns: [{ regex, message: 'No Nest here.' }] }],
+  'no-restricted-imports': [
+    'error',
+    { patterns: [{ regex, allowTypeImports: true, message: 'No Nest here.' }] },
+  ],
 });
 
 export default defineConfig(

@@ -18,5 +18,5 @@ test('the public surface', () => {
     'VkUser',
     'getVkLaunch',
   ]);
-  expect(Object.keys(testing)).toEqual(['signLaunch']);
+  expect(Object.keys(testing)).toEqual(['fakeVkGuard', 'signLaunch']);
 });

@@ -21,7 +21,8 @@ export function callerParameter<Key>(
     const place = `${context.getClass().name}.${context.getHandler().name}`;
     const remedy = transport.remedy?.(context) ?? 'Add @UseGuards(VkLaunchGuard) there.';
     throw new Error(
-      `${name} is used in ${place}, but VkLaunchGuard did not let this call through. ${remedy}`,
+      `${name} is used in ${place}, but VkLaunchGuard did not let this call through. ${remedy} ` +
+        'In a test that overrides the guard, use fakeVkGuard() from nestjs-vk-auth/testing.',
     );
   });
 }

@@ -2,7 +2,9 @@ import { callerParameter, type Pipe } from './caller-parameter.js';
 
 const decorator = callerParameter<never>('@VkUser()', ({ loadsUser, user }) => {
   if (loadsUser) return user;
-  throw new Error('@VkUser() needs the loadUser option of VkAuthModule.');
+  throw new Error(
+    '@VkUser() needs the loadUser option of VkAuthModule, or a user in fakeVkGuard().',
+  );
 });
 
 /**

@@ -1,6 +1,15 @@
-import { Controller, Get, Inject, Injectable, Scope, UseGuards } from '@nestjs/common';
+import { Controller, Get, Inject, Injectable, Req, Scope, UseGuards } from '@nestjs/common';
+import { APP_GUARD } from '@nestjs/core';
 import { Test } from '@nestjs/testing';
-import { VkAuthModule, VkLaunch, VkLaunchGuard } from 'nestjs-vk-auth';
+import {
+  VkAuthModule,
+  VkLaunch,
+  VkLaunchGuard,
+  VkGroupRole,
+  VkPublic,
+  VkUser,
+} from 'nestjs-vk-auth';
+import { fakeVkGuard } from 'nestjs-vk-auth/testing';
 import { boot, GLOBAL_GUARD } from '../support/apps.js';
 import { APP, forged, launch } from '../support/launches.js';
 
@@ -70,3 +79,57 @@ test.each([Scope.DEFAULT, Scope.REQUEST])(
     await server.get('/', launch()).expect(403);
   },
 );
+
+describe('fakeVkGuard', () => {
+  @Controller()
+  class OwnController {
+    @Get('admin')
+    @VkGroupRole(['admin'], { groupId: 7 })
+    admin(@VkLaunch() launch, @VkUser() user, @Req() request) {
+      return [launch.vk_user_id, launch.vk_language, user, request.user];
+    }
+
+    @Get('open')
+    @UseGuards(VkLaunchGuard)
+    @VkPublic()
+    open(@VkLaunch() launch, @VkUser() user) {
+      return { launch, user };
+    }
+  }
+
+  async function start(guard) {
+    const override = (builder) => builder.overrideGuard(VkLaunchGuard).useValue(guard);
+    server = await boot({ controllers: [OwnController, controller(VkLaunchGuard)] }, { override });
+  }
+
+  test('supplies the launch and the user, with no module and no check', async () => {
+    await start(fakeVkGuard({ vk_user_id: 42 }, 'Anna'));
+    await server.get('/admin', forged()).expect(200, [42, 'ru', 'Anna', 'Anna']);
+    await server.get('/open').expect(200, {});
+  });
+
+  test('has defaults, but no default user', async () => {
+    await start(fakeVkGuard());
+    await server.get('/').expect(200, { id: 1 });
+    await server.get('/admin').expect(500);
+    expect(server.logged('error').join()).toContain('a user in fakeVkGuard');
+  });
+
+  test('is named where a stand-in supplies nothing', async () => {
+    await start({ canActivate: () => true });
+    await server.get('/').expect(500);
+    expect(server.logged('error').join()).toContain('use fakeVkGuard()');
+  });
+
+  test('stands in for a global guard that is bound with useExisting', async () => {
+    server = await boot(
+      {
+        imports: [VkAuthModule.forRoot(APP)],
+        controllers: [controller({ canActivate: () => true })],
+        providers: [{ provide: APP_GUARD, useExisting: VkLaunchGuard }],
+      },
+      { override: (builder) => builder.overrideProvider(VkLaunchGuard).useValue(fakeVkGuard()) },
+    );
+    await server.get('/').expect(200, { id: 1 });
+  });
+});

@@ -13,7 +13,10 @@ export const GLOBAL_GUARD = { provide: APP_GUARD, useClass: VkLaunchGuard };
 export const slow = { intercept: async (_, next) => (await sleep(20), next.handle()) };
 
 /** Boots a real app on 127.0.0.1, and collects its log. */
-export async function boot(metadata, { adapter = 'express', prepare = undefined } = {}) {
+export async function boot(
+  metadata,
+  { adapter = 'express', prepare = undefined, override = (builder) => builder } = {},
+) {
   const logs = [];
   const levels = ['log', 'error', 'warn', 'debug', 'verbose'];
   const logger = Object.fromEntries(
@@ -22,7 +25,7 @@ export async function boot(metadata, { adapter = 'express', prepare = undefined 
       (...parts) => logs.push({ level, text: parts.map(String).join(' ') }),
     ]),
   );
-  const module = await Test.createTestingModule(metadata).setLogger(logger).compile();
+  const module = await override(Test.createTestingModule(metadata)).setLogger(logger).compile();
   const app =
     adapter === 'fastify'
       ? module.createNestApplication(new FastifyAdapter())
