@@ -1,7 +1,7 @@
 import { createSecretKey, type KeyObject } from 'node:crypto';
 import { readId } from './launch/fields.js';
 import type { Settings } from './launch/verdict.js';
-import { optionError, readKnown } from './option-checks.js';
+import { optionError, readKnown, trimmed } from './option-checks.js';
 
 /** One VK app. `undefined` compiles, so that `process.env` needs no `!`, and stops the boot. */
 export interface VkAppOptions {
@@ -11,14 +11,14 @@ export interface VkAppOptions {
   appSecret: string | undefined;
 }
 
-/** Give `appId` and `appSecret`, or `apps`. */
+/** Give `appId` and `appSecret`, or `apps`. A value can be text, as `process.env` gives it. */
 export interface VkAuthenticatorOptions extends Partial<VkAppOptions> {
   /** Several apps on one back end. The same id twice accepts both keys, for rotation. */
   apps?: readonly VkAppOptions[] | undefined;
   /** How long a launch lives: 0 or more, or `Infinity`. Default: 3600. */
   ttlSeconds?: number | string | undefined;
   /** Accept languages, platforms and roles that this version does not list. Default: false. */
-  allowUnknownValues?: boolean | undefined;
+  allowUnknownValues?: boolean | string | undefined;
 }
 
 export const DEFAULT_TTL_SECONDS = 3600;
@@ -35,15 +35,23 @@ const OPTIONS = [
   'loadUser',
 ];
 
+const SWITCH = new Map<unknown, boolean>([
+  [true, true],
+  ['true', true],
+  [false, false],
+  ['false', false],
+  [undefined, false],
+]);
+
 export function readOptions(input: unknown): Settings {
   const options = readKnown(input, OPTIONS, 'the options object');
-  const { ttlSeconds = DEFAULT_TTL_SECONDS, allowUnknownValues = false } = options;
-  if (typeof allowUnknownValues !== 'boolean') {
+  const allowUnknownValues = SWITCH.get(trimmed(options.allowUnknownValues));
+  if (allowUnknownValues === undefined) {
     throw optionError('allowUnknownValues must be true or false.');
   }
   const keys = new Map<number, KeyObject[]>();
   for (const { id, key } of readApps(options)) keys.set(id, [...(keys.get(id) ?? []), key]);
-  return { keys, ttlMs: readTtl(ttlSeconds) * 1000, allowUnknownValues };
+  return { keys, ttlMs: readTtl(options.ttlSeconds) * 1000, allowUnknownValues };
 }
 
 interface App {
@@ -55,11 +63,19 @@ export function readApp(
   { appId, appSecret }: { appId?: unknown; appSecret?: unknown },
   prefix = '',
 ): App {
+  const given = trimmed(appId);
+  if (given === undefined) {
+    throw optionError(
+      `${prefix}appId is missing. Use the id from the app's settings in VK. If it is in .env, ` +
+        'load that file first: put ConfigModule.forRoot() before VkAuthModule in imports.',
+    );
+  }
   const id =
-    typeof appId === 'number' || typeof appId === 'string' ? readId(String(appId)) : undefined;
+    typeof given === 'number' || typeof given === 'string' ? readId(String(given)) : undefined;
   if (id === undefined) {
-    const problem = appId === undefined ? 'is missing' : 'must be a positive integer or its digits';
-    throw optionError(`${prefix}appId ${problem}. Use the id from the app's settings in VK.`);
+    throw optionError(
+      `${prefix}appId must be a positive integer or its digits. Use the id from the app's settings in VK.`,
+    );
   }
   if (typeof appSecret !== 'string' || appSecret.trim() === '') {
     const problem =
@@ -74,7 +90,7 @@ export function readApp(
 function readApps(options: Record<string, unknown>): App[] {
   const { apps, appId, appSecret } = options;
   if (apps === undefined) return [readApp(options)];
-  if (appId !== undefined || appSecret !== undefined) {
+  if (trimmed(appId) !== undefined || trimmed(appSecret) !== undefined) {
     throw optionError('give either apps, or appId and appSecret, not both.');
   }
   if (!Array.isArray(apps) || apps.length === 0) {
@@ -85,8 +101,11 @@ function readApps(options: Record<string, unknown>): App[] {
   );
 }
 
-function readTtl(value: unknown): number {
-  const seconds = typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value;
+function readTtl(given: unknown): number {
+  const value = trimmed(given);
+  if (value === undefined) return DEFAULT_TTL_SECONDS;
+  const seconds =
+    typeof value === 'string' && /^(?:\d+|Infinity)$/.test(value) ? Number(value) : value;
   if (typeof seconds === 'number' && seconds >= 0) return seconds;
   throw optionError('ttlSeconds must be 0 or more (a number or its digits), or Infinity.');
 }

@@ -19,3 +19,8 @@ export function readKnown(
   }
   return value as Record<string, unknown>;
 }
+
+/** A setting as `process.env` gives it: text is trimmed, and empty text is no setting. */
+export function trimmed<Value>(value: Value): Value | undefined {
+  return typeof value === 'string' ? ((value.trim() || undefined) as Value | undefined) : value;
+}

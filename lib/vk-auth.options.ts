@@ -1,7 +1,7 @@
 import type { ExecutionContext, FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
 import type { VkAuthenticatorOptions } from './authenticator.options.js';
 import type { VkLaunchParams } from './launch/params.js';
-import { optionError } from './option-checks.js';
+import { optionError, trimmed } from './option-checks.js';
 
 /** The options of `VkAuthModule`. */
 export interface VkAuthOptions extends VkAuthenticatorOptions {
@@ -39,7 +39,8 @@ export interface GuardOptions {
 }
 
 export function readGuardOptions(options: VkAuthOptions): GuardOptions {
-  const { header = 'authorization', getCredential, loadUser } = options;
+  const { getCredential, loadUser } = options;
+  const { header = 'authorization' } = { header: trimmed(options.header) };
   if (typeof header !== 'string' || !/^[\w!#$%&'*+.^`|~-]+$/.test(header)) {
     throw optionError('header must be the name of an HTTP header, such as x-vk-launch.');
   }

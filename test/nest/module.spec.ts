@@ -3,7 +3,7 @@ import { Controller, Get, Module, UseGuards } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { VkAuthModule, VkLaunch, VkLaunchGuard, VkMiniAppAuthenticator } from 'nestjs-vk-auth';
 import { boot } from '../support/apps.js';
-import { APP, launch, OTHER_APP } from '../support/launches.js';
+import { APP, expired, launch, OTHER_APP } from '../support/launches.js';
 
 // Makes Nest build a module's guard after every registration is ready.
 const SLOW = { provide: 'SLOW', useFactory: () => new Promise((done) => setTimeout(done, 20)) };
@@ -86,6 +86,7 @@ const { appId, appSecret } = APP;
 
 test.each([
   [undefined, 'appId'],
+  [{ appId: ' ', appSecret }, '.env'],
   [{ appId }, 'appSecret'],
   [{ appId, appSecret: ' \n' }, 'appSecret'],
   [{ appId, appSecret: 12345 }, 'appSecret'],
@@ -94,12 +95,12 @@ test.each([
     { appId: id, appSecret },
     'appId',
   ]),
-  ...[-1, NaN, '', '1h', '-5', null, true].map((ttlSeconds) => [
+  ...[-1, NaN, 'infinite', '1h', '-5', null, true].map((ttlSeconds) => [
     { ...APP, ttlSeconds },
     'ttlSeconds',
   ]),
-  [{ ...APP, allowUnknownValues: 'false' }, 'allowUnknownValues'],
-  ...['', 'x launch', 7].map((header) => [{ ...APP, header }, 'header']),
+  [{ ...APP, allowUnknownValues: 'no' }, 'allowUnknownValues'],
+  ...[null, 'x launch', 7].map((header) => [{ ...APP, header }, 'header']),
   [{ ...APP, getCredential: 'query' }, 'getCredential'],
   [{ ...APP, loadUser: {} }, 'loadUser'],
   [{ ...APP, apps: [APP] }, 'not both'],
@@ -127,4 +128,22 @@ test.each([
 ])('forRootAsync(%j) stops the boot: %s', async (options, message) => {
   const start = async () => boot({ imports: [VkAuthModule.forRootAsync(options)] });
   await expect(start()).rejects.toThrow(message);
+});
+
+const unlisted = () => launch({ vk_platform: 'tv' });
+
+test.each([
+  [{ appId: ` ${appId}\r` }, launch, 200],
+  [{ ttlSeconds: ' 86400\n' }, expired, 200],
+  [{ ttlSeconds: 'Infinity' }, expired, 200],
+  [{ ttlSeconds: '' }, expired, 401],
+  [{ ttlSeconds: ' ', header: '', allowUnknownValues: '' }, launch, 200],
+  [{ allowUnknownValues: 'true ' }, unlisted, 200],
+  [{ allowUnknownValues: 'false' }, unlisted, 401],
+  [{ allowUnknownValues: '' }, unlisted, 401],
+  [{ appId: '', appSecret: '', apps: [APP] }, launch, 200],
+])('%j is read as process.env gives it', async (options, caller, status) => {
+  server = await boot({ imports: [VkAuthModule.forRoot({ ...APP, ...options }), feature('a')] });
+  await server.get('/a', caller()).expect(status);
+  expect(server.logged('warn').join()).not.toContain('refuse every');
 });
