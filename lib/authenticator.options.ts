@@ -109,3 +109,27 @@ function readTtl(given: unknown): number {
   if (typeof seconds === 'number' && seconds >= 0) return seconds;
   throw optionError('ttlSeconds must be 0 or more (a number or its digits), or Infinity.');
 }
+
+const USUAL_KEY_LENGTH = 20;
+
+/** Why this is probably not the app's secure key, to follow the setting's name. */
+export function doubtAboutKey(appSecret = ''): string | undefined {
+  const key = appSecret.trim();
+  if (/^["'`“‘«].*["'`”’»]$/.test(key)) return 'has quotes around it. Remove them.';
+  if (key.length < 2 * USUAL_KEY_LENGTH) return undefined;
+  return (
+    `has ${key.length} characters, and a secure key usually has ${USUAL_KEY_LENGTH}. ` +
+    'It is probably the service token. Use the secure key ("Защищённый ключ").'
+  );
+}
+
+/** What is valid in these options, but will refuse every real launch. */
+export function doubtsAbout(options: VkAuthenticatorOptions): string[] {
+  const doubts = (options.apps ?? [options]).flatMap(({ appSecret }, i) => {
+    const doubt = doubtAboutKey(appSecret);
+    return doubt ? [`${options.apps ? `apps[${i}].` : ''}appSecret ${doubt}`] : [];
+  });
+  if (readTtl(options.ttlSeconds) === 0)
+    doubts.push('ttlSeconds is 0. For no limit, use Infinity.');
+  return doubts;
+}

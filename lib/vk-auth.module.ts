@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { type DynamicModule, Module, type Provider, Scope } from '@nestjs/common';
+import { type DynamicModule, Logger, Module, type Provider, Scope } from '@nestjs/common';
 import { SetupCheck } from './guard/setup.check.js';
 import { VkMiniAppAuthenticator } from './authenticator.js';
+import { doubtsAbout } from './authenticator.options.js';
 import { optionError, readKnown } from './option-checks.js';
 import {
   readGuardOptions,
@@ -50,7 +51,7 @@ export class VkAuthModule {
         {
           provide: VkMiniAppAuthenticator,
           inject: [OPTIONS],
-          useFactory: (given: VkAuthOptions) => new VkMiniAppAuthenticator(given),
+          useFactory: createAuthenticator,
         },
         {
           provide: FINDER,
@@ -74,6 +75,14 @@ export class VkAuthModule {
       exports: [VkMiniAppAuthenticator, CallerFinder, VkLaunchGuard, VkSocketAuth],
     };
   }
+}
+
+function createAuthenticator(options: VkAuthOptions): VkMiniAppAuthenticator {
+  const authenticator = new VkMiniAppAuthenticator(options);
+  for (const doubt of doubtsAbout(options)) {
+    new Logger(VkAuthModule.name).warn(`This will refuse every launch from VK: ${doubt}`);
+  }
+  return authenticator;
 }
 
 function optionsProviders(options: VkAuthAsyncOptions): Provider[] {

@@ -1,13 +1,12 @@
 import { unescape } from 'node:querystring';
 import { decodeBase64, withoutScheme } from '../launch/credential.js';
 import { readFields, UNLISTED_REMEDY } from '../launch/fields.js';
-import { DEFAULT_TTL_SECONDS } from '../authenticator.options.js';
+import { DEFAULT_TTL_SECONDS, doubtAboutKey } from '../authenticator.options.js';
 import { MAX_LENGTH } from '../launch/pairs.js';
 import type { VkRefusalReason } from '../launch/refusal.js';
 import { examine, type Findings } from './examine.js';
 
 const SIGN_LENGTH = 43;
-const USUAL_KEY_LENGTH = 20;
 
 /** Undoes a way in which launches get mangled, and says what it was. */
 const REPAIRS: [(text: string) => string, string][] = [
@@ -107,13 +106,9 @@ function notALaunch({ credential, pairs }: Findings): string | undefined {
   return undefined;
 }
 
-function wrongKey({ environment: { appSecret = '' } }: Findings): string | undefined {
-  if (/^["'].*["']$/.test(appSecret)) return 'VK_APP_SECRET has quotes around it. Remove them.';
-  if (appSecret.length < 2 * USUAL_KEY_LENGTH) return undefined;
-  return (
-    `VK_APP_SECRET has ${appSecret.length} characters, and a secure key usually has ${USUAL_KEY_LENGTH}. ` +
-    'It is probably the service token. Use the secure key ("Защищённый ключ").'
-  );
+function wrongKey({ environment }: Findings): string | undefined {
+  const doubt = doubtAboutKey(environment.appSecret);
+  return doubt && `VK_APP_SECRET ${doubt}`;
 }
 
 function wrongSign({ pairs }: Findings): string | undefined {

@@ -147,3 +147,13 @@ test.each([
   await server.get('/a', caller()).expect(status);
   expect(server.logged('warn').join()).not.toContain('refuse every');
 });
+
+test.each([
+  [{ appId, appSecret: `"${appSecret}"` }, /appSecret has quotes/],
+  [{ apps: [APP, { appId, appSecret: appSecret.repeat(3) }] }, /apps\[1\].*service token/],
+  [{ ...APP, ttlSeconds: '0' }, /ttlSeconds is 0.*Infinity/],
+])('%j gets a warning at boot', async (options, text) => {
+  server = await boot({ imports: [VkAuthModule.forRoot(options)] });
+  expect(server.logged('warn')).toEqual([expect.stringMatching(text)]);
+  expect(server.logged().join()).not.toContain(appSecret);
+});
