@@ -1,5 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
 import {
   APP,
   APP_ENV,
@@ -17,8 +19,15 @@ const { query, authorization, params } = launch({
   vk_access_token_settings: ['friends', 'photos'],
 });
 
+let cwd;
+beforeEach(() => {
+  cwd = mkdtempSync(join(tmpdir(), 'vk-cli-'));
+});
+afterEach(() => rmSync(cwd, { recursive: true }));
+
 function cli(args, { env = APP_ENV, input = '' } = {}) {
-  const result = spawnSync(process.execPath, ['dist/esm/cli/main.js', ...args], {
+  const result = spawnSync(process.execPath, [resolve('dist/esm/cli/main.js'), ...args], {
+    cwd,
     env,
     input,
     encoding: 'utf8',
@@ -54,6 +63,7 @@ test.each(
     [['sign'], 'Set VK_APP_SECRET', { env: { VK_APP_ID: '1' } }],
     [['sign'], 'Set VK_APP_ID', { env: { VK_APP_SECRET: 'key' } }],
     [['inspect'], 'Set VK_APP_ID', { env: { VK_APP_ID: APP.appSecret } }],
+    [['sign', '--env', APP.appSecret], 'cannot be read'],
     [['inspect', 'Bearer', query], 'in quotes'],
     [['inspect'], 'UTF-8', { input: Buffer.from([0xea, 0xeb, 0xfe, 0xf7]) }],
   ].map(([args, advice, options]) => ({ args, advice, options })),
@@ -183,5 +193,54 @@ describe('inspect', () => {
     expect(stdout).toContain('я\\u001b[2J');
     expect(stdout.replaceAll('\n', '')).not.toMatch(/\p{C}/u);
     if (flags[0]) expect(JSON.parse(stdout).fields.vk_ref).toBe(hostile.params.vk_ref);
+  });
+});
+
+describe('.env', () => {
+  const { appId, appSecret } = APP;
+  const PLAIN = `VK_APP_ID=${appId}\nVK_APP_SECRET=${appSecret}\n`;
+  const save = (text, name = '.env') => writeFileSync(join(cwd, name), text);
+  const signs = (args = [], env = {}) =>
+    authenticator.verify(cli(['sign', ...args], { env }).stdout).ok;
+
+  test.each([
+    ['plain lines', PLAIN],
+    ['a BOM and CRLF', `\ufeff${PLAIN.replaceAll('\n', '\r\n')}`],
+    ['UTF-16', Buffer.from(`\ufeff${PLAIN}`, 'utf16le')],
+    ['a comment in a legacy code page', Buffer.from(`# \xea\xeb\xfe\xf7\n${PLAIN}`, 'latin1')],
+    [
+      'quotes, spaces and comments',
+      `export VK_APP_ID = '${appId}' # id\n VK_APP_SECRET="${appSecret}"#`,
+    ],
+    ['a repeated name', `VK_APP_SECRET=old\nEMPTY=\n${PLAIN}# VK_APP_SECRET=older`],
+    ['a name inside a long value', `${PLAIN}NOTE="a\nVK_APP_ID=1\n"`],
+  ])('is read with %s', (_, text) => {
+    save(text);
+    expect(signs()).toBe(true);
+  });
+
+  test('--env names another file, for both commands', () => {
+    save('VK_APP_ID=1\nVK_APP_SECRET=other');
+    save(PLAIN, 'dev.env');
+    expect([signs(), signs(['--env', 'dev.env'])]).toEqual([false, true]);
+    expect(cli(['inspect', '--env', 'dev.env', query], { env: {} }).status).toBe(0);
+  });
+
+  test('the real environment wins', () => {
+    save(`VK_APP_ID=${appId}\nVK_APP_SECRET=other`);
+    expect(signs([], { VK_APP_SECRET: appSecret })).toBe(true);
+  });
+
+  test('a folder of that name is passed over', () => {
+    mkdirSync(join(cwd, '.env'));
+    expect(cli(['inspect', query], { env: {} }).stdout).toContain('not checked');
+  });
+
+  test('a line that sets nothing is named', () => {
+    save(`set ${PLAIN}`);
+    expect(cli(['sign'], { env: {} })).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('VK_APP_ID=value'),
+    });
   });
 });

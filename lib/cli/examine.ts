@@ -6,7 +6,7 @@ import type { Pairs } from '../launch/pairs.js';
 import type { Refusal } from '../launch/refusal.js';
 import { hasValidSignature } from '../launch/signature.js';
 import { judge, parse } from '../launch/verdict.js';
-import type { Environment } from './usage.js';
+import type { Environment } from './environment.js';
 
 /** All that can be learned of a credential. `undefined` stands for "cannot tell". */
 export interface Findings {

@@ -22,15 +22,18 @@ export async function readStandardInput(): Promise<string> {
   return decode(Buffer.concat(chunks).subarray(0, MAX_BYTES));
 }
 
-// Windows PowerShell writes UTF-16. A launch starts with ASCII, so that shows with no BOM too.
-function decode(bytes: Buffer): string {
+// Windows PowerShell writes UTF-16. The text starts with ASCII, so that shows with no BOM too.
+export function encodingOf(bytes: Buffer): string {
   const [first, second] = bytes;
   const isLittle = (first === 0xff && second === 0xfe) || second === 0;
   const isBig = (first === 0xfe && second === 0xff) || first === 0;
-  const encoding = isLittle ? 'utf-16le' : isBig ? 'utf-16be' : 'utf-8';
+  return isLittle ? 'utf-16le' : isBig ? 'utf-16be' : 'utf-8';
+}
+
+function decode(bytes: Buffer): string {
   try {
     // A cut through the last character of over-long input is no fault of its encoding.
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes, {
+    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes, {
       stream: bytes.length === MAX_BYTES,
     });
   } catch {

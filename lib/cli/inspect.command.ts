@@ -1,17 +1,18 @@
 import { examine } from './examine.js';
 import { cleanPasted, readStandardInput } from './input.js';
 import { toJson, toReport, toText } from './report.js';
-import { readArguments, readEnvironment, UsageError } from './usage.js';
+import { readEnvironment } from './environment.js';
+import { readArguments, UsageError } from './usage.js';
 
 export async function inspectCommand(args: string[]): Promise<number> {
   const { values, positionals } = readArguments(
     args,
-    { json: { type: 'boolean' } },
-    'inspect [--json] [CREDENTIAL]',
+    { env: { type: 'string' }, json: { type: 'boolean' } },
+    'inspect [--env FILE] [--json] [CREDENTIAL]',
   );
   const [given, extra] = positionals;
   if (extra !== undefined) throw new UsageError('Give one credential, in quotes.');
-  const environment = readEnvironment();
+  const environment = readEnvironment(values.env);
   const pasted = given === undefined || given === '-' ? await readStandardInput() : given;
 
   const report = toReport(examine(cleanPasted(pasted), environment));

@@ -1,18 +1,21 @@
 import { isKept } from '../launch/pairs.js';
 import { signLaunch } from '../testing/sign-launch.js';
-import { readArguments, readEnvironment, UsageError } from './usage.js';
+import { readEnvironment } from './environment.js';
+import { readArguments, UsageError } from './usage.js';
 
 export function signCommand(args: string[]): number {
   const { values, positionals } = readArguments(
     args,
-    { url: { type: 'string' } },
-    'sign [--url URL] [vk_key=value ...]',
+    { env: { type: 'string' }, url: { type: 'string' } },
+    'sign [--env FILE] [--url URL] [vk_key=value ...]',
   );
   const fields = readFieldArguments(positionals);
   const url = values.url === undefined ? undefined : readUrl(values.url);
-  const app = readEnvironment();
-  if (!app.appId) throw new UsageError("Set VK_APP_ID to the app's id.");
-  if (!app.appSecret) throw new UsageError("Set VK_APP_SECRET to the app's secure key.");
+  const app = readEnvironment(values.env);
+  if (!app.appId)
+    throw new UsageError("Set VK_APP_ID to the app's id, in the environment or .env.");
+  if (!app.appSecret)
+    throw new UsageError("Set VK_APP_SECRET to the app's secure key, in the environment or .env.");
 
   const launch = signLaunch(app, fields);
   console.log(url ? withLaunch(url, launch.query) : launch.authorization);
