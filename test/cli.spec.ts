@@ -84,6 +84,12 @@ describe('sign', () => {
     expect(authenticator.verify(stdout).params).toMatchObject({ vk_user_id: 7, vk_ref: 'a=б &' });
   });
 
+  test('warns of a field that it does not know', () => {
+    const { stdout, stderr, status } = cli(['sign', 'vk_userid=42', 'vk_ref=a']);
+    expect([status, authenticator.verify(stdout).ok]).toEqual([0, true]);
+    expect(stderr).toMatch(/^[^\n]*"vk_userid" is not a known field[^\n]*\n$/);
+  });
+
   test("--url keeps the address's own query and fragment, and replaces an old launch", () => {
     const { stdout } = cli([
       'sign',

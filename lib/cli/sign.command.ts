@@ -1,4 +1,6 @@
+import { FIELD_NAMES } from '../launch/fields.js';
 import { isKept } from '../launch/pairs.js';
+import { quote } from '../launch/quote.js';
 import { signLaunch } from '../testing/sign-launch.js';
 import { readEnvironment } from './environment.js';
 import { readArguments, UsageError } from './usage.js';
@@ -17,6 +19,10 @@ export function signCommand(args: string[]): number {
   if (!app.appSecret)
     throw new UsageError("Set VK_APP_SECRET to the app's secure key, in the environment or .env.");
 
+  // Signed all the same: VK does send fields that nobody has documented.
+  for (const key of Object.keys(fields).filter((name) => !FIELD_NAMES.includes(name))) {
+    console.error(`nestjs-vk-auth: warning: ${quote(key)} is not a known field. Is it a typo?`);
+  }
   const launch = signLaunch(app, fields);
   console.log(url ? withLaunch(url, launch.query) : launch.authorization);
   return 0;
