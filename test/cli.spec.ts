@@ -108,6 +108,24 @@ describe('inspect', () => {
   test.each([
     ['a header line', `Authorization: ${authorization}\r\n`],
     ["curl's argument", `-H 'authorization: Bearer ${base64(query)}'`],
+    ['a curl line', `curl -H "Authorization: ${authorization}" http://127.0.0.1:3000/me`],
+    [
+      "a browser's curl command",
+      `curl 'https://api.example/me' \\\n  -H 'referer: https://app.example/?${forged().query}' \\\n  -H $'authorization: ${authorization}'`,
+    ],
+    [
+      'the same for cmd',
+      `curl ^"https://api.example/me^" ^\r\n  -H ^"Authorization: ${authorization.replace(/[&%]/g, '^$&')}^"`,
+    ],
+    [
+      "curl with the app's own header",
+      `$ curl -H'Authorization: Basic YQ==' --header 'X-Launch: ${query}' /`,
+    ],
+    [
+      'curl with JSON',
+      `curl -H ${JSON.stringify(`Authorization: ${JSON.stringify(pairsOf(query))}`)} /`,
+    ],
+    ['curl with the launch in its address', `curl -s "http://127.0.0.1/events?${query}"`],
     ['a member of a headers object', `"Authorization": "${authorization}",`],
     ['typographic quotes', `«${query}»`],
     ['an address', `https://app.example/?${query}#/home`],
@@ -127,6 +145,7 @@ describe('inspect', () => {
 
   test.each([
     ['missing', null, 'Nothing was sent', ''],
+    ['missing', null, 'Nothing was sent', `curl -H 'Referer: https://app.example/?${query}' /me`],
     ['malformed', null, 'JavaScript value', 'Bearer undefined'],
     ['malformed', null, 'JWT', 'Bearer eyJhbGciOiJub25lIn0.e30.'],
     ['malformed', null, 'encoded twice', `Bearer ${encodeURIComponent(`?${query}`)}`],
@@ -177,6 +196,19 @@ describe('inspect', () => {
       cause,
       fields: { vk_user_id: '42' },
     });
+  });
+
+  test('takes a curl command without quotes around it', () => {
+    const args = [
+      'inspect',
+      '--json',
+      'curl',
+      '-s',
+      '-H',
+      `Authorization: ${authorization}`,
+      '/me',
+    ];
+    expect(JSON.parse(cli(args).stdout).ok).toBe(true);
   });
 
   test('shows fields, ignored keys, signed text, signature, age and verdict', () => {

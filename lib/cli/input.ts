@@ -1,4 +1,5 @@
 import { Buffer } from 'node:buffer';
+import { credentialIn, CURL, wordsOf } from './curl.js';
 import { UsageError } from './usage.js';
 
 const MAX_BYTES = 1 << 20;
@@ -41,9 +42,10 @@ function decode(bytes: Buffer): string {
   }
 }
 
-/** Drops what people copy along with a credential: quotes and the header's name. */
+/** Drops what people copy along with a credential: quotes, the header's name or a curl command. */
 export function cleanPasted(pasted: string): string {
   let text = pasted.trim();
+  if (CURL.test(text)) return credentialIn(wordsOf(text));
   // As deep as: -H "Authorization: 'Bearer …'"
   for (let layer = 0; layer < 3; layer++) {
     text = text.replace(HEADER_NAME, '').trim();

@@ -1,3 +1,4 @@
+import { credentialIn } from './curl.js';
 import { examine } from './examine.js';
 import { cleanPasted, readStandardInput } from './input.js';
 import { toJson, toReport, toText } from './report.js';
@@ -5,8 +6,10 @@ import { readEnvironment } from './environment.js';
 import { readArguments, UsageError } from './usage.js';
 
 export async function inspectCommand(args: string[]): Promise<number> {
+  // An unquoted curl command has flags of its own.
+  const curl = args.findIndex((arg) => arg === 'curl' || arg === 'curl.exe');
   const { values, positionals } = readArguments(
-    args,
+    curl < 0 ? args : [...args.slice(0, curl), '--', credentialIn(args.slice(curl))],
     { env: { type: 'string' }, json: { type: 'boolean' } },
     'inspect [--env FILE] [--json] [CREDENTIAL]',
   );

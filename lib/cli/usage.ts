@@ -6,8 +6,8 @@ export const HELP = `Usage:
       for that front end. Every required field has a default.
 
   nestjs-vk-auth inspect [--env FILE] [--json] [CREDENTIAL]
-      Explains why a launch is accepted or refused. Takes a header line, a URL,
-      a query, JSON or base64. Reads standard input without CREDENTIAL.
+      Explains why a launch is accepted or refused. Takes a header line, a curl
+      command, a URL, a query, JSON or base64. Reads standard input without one.
 
 Settings, from the environment, else from .env or the file that --env names:
   VK_APP_ID       the app's id
