@@ -28,7 +28,6 @@ test.each([
   ...['', '-1', '1.5', '1e9', '8640000000000001'].map((time) => ['vk_ts', time]),
   ...['', 'TRUE', 'yes', 'constructor'].map((flag) => ['vk_is_favorite', flag]),
   ['vk_group_id', ''],
-  ['vk_platform', ''],
   ['vk_platform', undefined],
   ['vk_are_notifications_enabled', undefined],
 ])('%s=%j is malformed, with allowUnknownValues too', (key, text) => {
@@ -41,12 +40,12 @@ test.each([
   expect(verdict(query, lenient)).toBe('malformed');
 });
 
-test('an unlisted value passes as it came, only when allowed', () => {
-  const { query } = launch({ vk_language: 'RU' });
+test.each(['RU', ''])('the unlisted value %j passes as it came, only when allowed', (value) => {
+  const { query } = launch({ vk_language: value });
   expect(verdict(query)).toBe('malformed');
   expect(() => authenticator.getLaunchParams(query)).toThrow('vk_language');
-  expect(lenient.verify(query).params.vk_language).toBe('RU');
-  expect(lenient.getLaunchParams(query).vk_language).toBe('RU');
+  expect(lenient.verify(query).params.vk_language).toBe(value);
+  expect(lenient.getLaunchParams(query).vk_language).toBe(value);
 });
 
 describe('params', () => {

@@ -22,7 +22,7 @@ const list: Field<readonly string[]> = {
 };
 
 function oneOf<Value extends string>(listed: readonly Value[]): Field<Value> {
-  return { read: (value) => (value ? (value as Value) : undefined), expected: 'a name', listed };
+  return { read: (value) => value as Value, expected: 'a name', listed };
 }
 
 const TABLE: { [Name in FieldName]: Field<NonNullable<VkLaunchParams[Name]>> } = {
