@@ -152,7 +152,6 @@ describe('inspect', () => {
     ['malformed', null, 'encoded twice', base64(encodeURIComponent(query))],
     ['bad_signature', false, 'encoded twice', query.replace('%2C', '%252C')],
     ['malformed', false, '&amp;', query.replaceAll('&', '&amp;')],
-    ['malformed', false, 'scheme is there twice', `Bearer ${authorization}`],
     ['malformed', false, 'before the query', `app.example/?${query}`],
     ['bad_signature', false, 'line breaks', query.replace('photos', 'pho\ntos')],
     ['malformed', false, 'cut short', query.slice(0, 90)],

@@ -10,7 +10,6 @@ const SIGN_LENGTH = 43;
 
 /** Undoes a way in which launches get mangled, and says what it was. */
 const REPAIRS: [(text: string) => string, string][] = [
-  [withoutScheme, 'The scheme is there twice. In Swagger UI, leave "Bearer" out.'],
   [
     unescape,
     'The query was URL-encoded twice. Send location.search as it is, without encodeURIComponent.',

@@ -5,7 +5,8 @@ import { MAX_LENGTH, type Pairs, TOO_LONG } from './pairs.js';
 import { readQuery } from './query.js';
 import { malformed, refuse, type Unreadable } from './refusal.js';
 
-const SCHEME = /^(?:bearer|vk)(?:\s+|$)/i;
+// Any word needs a space after it, or a short line of wrapped base64 would pass for one.
+const SCHEMES = /^(?:(?:bearer|vk)(?:(?! )\s+|$)|[a-z][\w-]{0,31} \s*)+/i;
 const MISSING = 'No launch parameters were sent.';
 
 /** Reads a credential in any of the forms that front ends send. Never throws. */
@@ -34,7 +35,7 @@ function readText(credential: string): Pairs | Unreadable {
 }
 
 export function withoutScheme(credential: string): string {
-  return credential.trim().replace(SCHEME, '');
+  return credential.trim().replace(SCHEMES, '');
 }
 
 function isReadable(text: string): boolean {
