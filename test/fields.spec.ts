@@ -14,6 +14,8 @@ test.each([
   ['vk_is_recommended', '1', true],
   ['vk_is_favorite', undefined, false],
   ['vk_ref', '', ''],
+  ['vk_ok_user_id', '', undefined],
+  ['vk_ok_app_id', '9007199254740992', undefined],
   ['vk_request_key', 'ключ & 🔑=%', 'ключ & 🔑=%'],
   ['vk_access_token_settings', '', []],
 ])('%s=%s is read', (key, text, value) => {

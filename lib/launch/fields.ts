@@ -10,6 +10,8 @@ interface Field<Value> {
   listed?: readonly string[];
   required?: true;
   absent?: Value;
+  /** Text outside the type counts as absent. */
+  lenient?: true;
 }
 
 const id: Field<number> = { read: readId, expected: 'a positive integer' };
@@ -46,17 +48,23 @@ const TABLE: { [Name in FieldName]: Field<NonNullable<VkLaunchParams[Name]>> } =
   vk_ref: text,
   vk_chat_id: text,
   vk_request_key: text,
+  // Little is known of Odnoklassniki's own fields, so none of them refuses a launch.
+  vk_client: text,
+  vk_ok_user_id: { ...id, lenient: true },
+  vk_ok_app_id: { ...id, lenient: true },
+  vk_original_vk_id: { ...id, lenient: true },
 };
 
 // Rows of one shape, which V8 reads much faster than the table's several.
 const FIELDS = Object.entries<Field<unknown>>(TABLE).map(
-  ([name, { read, expected, listed, required, absent }]) => ({
+  ([name, { read, expected, listed, required, absent, lenient }]) => ({
     name: name as FieldName,
     read,
     expected,
     listed,
     required,
     absent,
+    lenient,
   }),
 );
 
@@ -82,6 +90,7 @@ export function readFields(pairs: Pairs): Fields | Unreadable {
       continue;
     }
     const value = field.read(raw);
+    if (value === undefined && field.lenient) continue;
     if (value === undefined) return malformed(`${name} must be ${field.expected}: ${quote(raw)}.`);
     if (field.listed && !field.listed.includes(raw)) unlisted ??= name;
     params[name] = value;

@@ -4,14 +4,7 @@ import { FIELD_NAMES } from './fields.js';
 import type { Pairs, SignedPairs } from './pairs.js';
 
 // Sent by VK, but undocumented. A key that is in neither list only makes a launch slower to read.
-const OTHER_KEYS = [
-  'vk_client',
-  'vk_experiment',
-  'vk_h3',
-  'vk_ok_app_id',
-  'vk_ok_user_id',
-  'vk_seg',
-];
+const OTHER_KEYS = ['vk_experiment', 'vk_h3', 'vk_seg'];
 const KEYS = [...FIELD_NAMES, ...OTHER_KEYS].sort();
 
 // Only what all three spellings write alike: letters, digits, _ . - and escaped " + , / : = { }.

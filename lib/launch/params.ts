@@ -61,6 +61,11 @@ export interface VkLaunchParams {
   readonly vk_ref?: string;
   readonly vk_chat_id?: string;
   readonly vk_request_key?: string;
+  /** `ok` on Odnoklassniki, which alone sends the next three. */
+  readonly vk_client?: string;
+  readonly vk_ok_user_id?: number;
+  readonly vk_ok_app_id?: number;
+  readonly vk_original_vk_id?: number;
   /** Left out of `JSON.stringify` and `console.log`, so that a logged launch cannot be replayed. */
   readonly sign: string;
   /** Every decoded `vk_*` pair, undocumented ones too, and `sign`. Do not log it. */
