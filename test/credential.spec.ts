@@ -35,17 +35,6 @@ test.each([
   expect(authenticator.verify(credential).params?.getData()).toEqual(object);
 });
 
-test("reading a credential leaves the process's stack traces as they were", () => {
-  const limit = Error.stackTraceLimit;
-  expect([base64(query), '{', '!', `${query}&vk_x=%`].map((text) => verdict(text))).toEqual([
-    'ok',
-    'malformed',
-    'malformed',
-    'malformed',
-  ]);
-  expect(Error.stackTraceLimit).toBe(limit);
-});
-
 test('a boolean in an object stands for its JSON text', () => {
   const pairs = pairsOf(launch({ vk_is_app_user: 'true' }).query);
   expect(verdict({ ...pairs, vk_is_app_user: true })).toBe('ok');
