@@ -31,9 +31,27 @@ export function benchVerify(): void {
     secret: createSecretKey(APP.appSecret, 'utf8') as never,
     signOptions: { expiresIn: 3600 },
   });
-  const freeText = (_: string, i: number): string => queryOf(i, { vk_request_key: 'уровень 7' });
+  const signFirst = (query: string): string => query.replace(/(.*)&(sign=.*)/, '$2&$1');
+  const shapes: Record<string, (query: string, i: number) => string> = {
+    query: String,
+    base64,
+    'an unknown vk_* key': (_, i) => queryOf(i, { vk_new_key: 'abc' }),
+    'sign first': signFirst,
+    'Cyrillic text': (_, i) => queryOf(i, { vk_request_key: 'уровень 7' }),
+    // Two more that real front ends send.
+    'raw commas, with Bearer ?': (query) => `Bearer ?${query.replaceAll('%2C', ',')}`,
+    'keys in reverse': (query) => query.split('&').reverse().join('&'),
+  };
+  const plain: Record<string, Task['run']> = {
+    base64: (text) => plainVerify(Buffer.from(text, 'base64').toString()),
+    'raw commas, with Bearer ?': (text) => plainVerify(text.slice('Bearer '.length)),
+  };
+  const forms = Object.keys(shapes);
+  const accepted = Object.entries(shapes).flatMap(([name, shape]): [string, Task][] => [
+    [`plain ${name}`, task(shape, plain[name] ?? plainVerify)],
+    [name, task(shape, accept)],
+  ]);
 
-  const forms = ['query', 'base64', 'query with free text'];
   const refusals = {
     forged: task((query) => query.replace('vk_user_id=1', 'vk_user_id=2'), refuse),
     'another app': task((query) => query.replace('vk_app_id=5', 'vk_app_id=6'), refuse),
@@ -54,12 +72,7 @@ export function benchVerify(): void {
   const jwtWithText = jwt(APP.appSecret);
   const { time, ratio } = measure(
     {
-      'plain query': task(String, plainVerify),
-      query: task(String, accept),
-      'plain base64': task(base64, (text) => plainVerify(Buffer.from(text, 'base64').toString())),
-      base64: task(base64, accept),
-      'plain query with free text': task(freeText, plainVerify),
-      'query with free text': task(freeText, accept),
+      ...Object.fromEntries(accepted),
       ...refusals,
       hmac: task(
         (query) => query.slice(0, query.indexOf('&sign=')),
