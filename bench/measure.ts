@@ -1,3 +1,5 @@
+import { randomInt } from 'node:crypto';
+
 export interface Task {
   readonly inputs: readonly string[];
   /** Must be truthy for every input, so that nothing is timed that gives the wrong answer. */
@@ -13,12 +15,11 @@ export interface Timings {
   ratio: (name: string, base: string) => number;
 }
 
-/** Times the tasks in interleaved rounds, forwards and backwards by turns. */
+/** Times the tasks in shuffled rounds: each pays for the garbage of the one before it. */
 export function measure(tasks: Record<string, Task>, rounds: number): Timings {
   const times = new Map(Object.keys(tasks).map((name) => [name, [] as number[]]));
   for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
-    const entries = Object.entries(tasks);
-    for (const [name, { inputs, run }] of round % 2 ? entries.reverse() : entries) {
+    for (const [name, { inputs, run }] of shuffled(Object.entries(tasks))) {
       const start = performance.now();
       for (const input of inputs) if (!run(input)) throw new Error(`${name} gave a wrong result.`);
       if (round >= 0) times.get(name)?.push(((performance.now() - start) * 1000) / inputs.length);
@@ -29,6 +30,11 @@ export function measure(tasks: Record<string, Task>, rounds: number): Timings {
     time: (name) => median(of(name)),
     ratio: (name, base) => median(of(name).map((time, round) => time / (of(base)[round] ?? NaN))),
   };
+}
+
+export function shuffled<Item>(items: readonly Item[]): Item[] {
+  const rest = [...items];
+  return items.flatMap(() => rest.splice(randomInt(rest.length), 1));
 }
 
 export function median(values: readonly number[]): number {

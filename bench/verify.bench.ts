@@ -6,7 +6,7 @@ import { measure, printTable, type Task } from './measure.js';
 import { plainVerify } from './plain.js';
 
 const LAUNCHES = 4000;
-const ROUNDS = 31;
+const ROUNDS = 61;
 
 export function benchVerify(): void {
   const authenticator = new VkMiniAppAuthenticator(APP);
@@ -84,7 +84,7 @@ export function benchVerify(): void {
     ROUNDS,
   );
 
-  printTable(`verify: median of ${ROUNDS} interleaved rounds over ${LAUNCHES} launches`, [
+  printTable(`verify: median of ${ROUNDS} shuffled rounds over ${LAUNCHES} launches`, [
     ['', 'µs', 'plain, µs', 'plain ÷ ours', 'ours ÷ HMAC', 'JWT ÷ ours'],
     ...forms.map((name) => [
       name,
