@@ -1,9 +1,7 @@
 import fc from 'fast-check';
 import { InvalidInitDataError, VkMiniAppAuthenticator } from 'nestjs-vk-auth';
-import { findOrdinaryRun } from '../lib/launch/ordinary-run.js';
-import { entriesOf } from '../lib/launch/pairs.js';
-import { readEachPair, readQuery } from '../lib/launch/query.js';
-import { canonical, spellings } from '../lib/launch/signature.js';
+import { readQuery } from '../lib/launch/query.js';
+import { encoder, readSimply } from './support/simple-reader.js';
 import { APP, base64, hmacOf, launch, pairsOf } from './support/launches.js';
 
 // For a long run: PROPERTY_RUNS=1000000 PROPERTY_SEED=2 npm test -- properties
@@ -19,7 +17,10 @@ const property = (name, arbitraries, check) =>
 const authenticator = new VkMiniAppAuthenticator({ ...APP, ttlSeconds: Infinity });
 const BASE = pairsOf(launch({ vk_ts: '1790800798', sign: undefined }).query);
 
-const plainText = fc.string({ unit: fc.constantFrom(...'aZ09_.-",/:={}+'), maxLength: 8 });
+const plainText = fc.string({
+  unit: fc.constantFrom(...'aZ09_.-",/:={}+ я\x7f\x80\u07ff'),
+  maxLength: 8,
+});
 const anyText = fc.oneof(
   fc.string({ unit: 'binary', maxLength: 12 }),
   fc.string({
@@ -34,6 +35,9 @@ const knownKey = fc.constantFrom(
   'vk_access_token_settings',
   'vk_seg',
   'vk_h3',
+  'vk_ref1',
+  'vk_ref-',
+  'vk_',
 );
 const anyKey = fc.oneof(
   knownKey,
@@ -43,18 +47,9 @@ const pairsWith = (key, text) =>
   fc
     .tuple(fc.integer({ min: 1 }), fc.dictionary(key, text, { maxKeys: 4 }))
     .map(([id, more]) => ({ ...BASE, vk_user_id: `${id}`, ...more }));
-// Half are of the kind that the fast path takes.
+// Half are of the kind that VK usually sends.
 const signedPairs = fc.oneof(pairsWith(knownKey, plainText), pairsWith(anyKey, anyText));
 
-// Written byte by byte, so that they share nothing with the library's encoder.
-const encoder = (raw, space) => (text) =>
-  [...Buffer.from(text)]
-    .map((byte) => {
-      const char = String.fromCharCode(byte);
-      if (char === ' ') return space;
-      return raw.test(char) ? char : `%${byte.toString(16).toUpperCase().padStart(2, '0')}`;
-    })
-    .join('');
 const spelling = fc.constantFrom(
   encoder(/[\w.-]/, '+'),
   encoder(/[\w.~-]/, '+'),
@@ -96,6 +91,11 @@ const splinter = fc.oneof(
     '%3D',
     '%41',
     '%FF',
+    '%D1',
+    '%C0%80',
+    '%20',
+    '%2E',
+    '%5F',
     '\ud800',
     'vk_',
     '&sign=a',
@@ -210,28 +210,25 @@ property(
   },
 );
 
+const reversed = (query) => query.split('&').reverse().join('&');
+
 property(
-  'the fast path equals the plain reader',
-  [editedIn([String, (query) => `a=1&${query.replaceAll('%2C', ',')}&b`])],
+  'the reader equals a simple one',
+  [editedIn([String, reversed, (query) => `a=1&${query.replaceAll('%2C', ',')}&b`])],
   ({ credential }) => {
     const query = credential.split('#')[0];
-    const view = (pairs) =>
-      pairs.reason
-        ? pairs
-        : {
-            signed: Object.fromEntries(entriesOf(pairs.signed)),
-            sign: pairs.sign,
-            ignored: pairs.ignored,
-            texts: pairs.signedText ? [pairs.signedText] : [...spellings(canonical(pairs.signed))],
-          };
-    expect(view(readQuery(`?${query}`))).toEqual(view(readEachPair(query)));
+    const pairs = readQuery(`?${query}`);
+    expect(pairs.reason ?? pairs).toEqual(readSimply(query));
   },
 );
 
-test('those inputs do reach the fast path, and the plain reader too', () => {
-  const fast = fc
-    .sample(signed, { numRuns: 200, seed })
-    .filter(({ query }) => findOrdinaryRun(query));
-  expect(fast.length).toBeGreaterThan(60);
-  expect(fast.length).toBeLessThan(160);
+test('it does so for every escape of one byte, and of two', () => {
+  const hex = (byte) => `%${byte.toString(16).toUpperCase().padStart(2, '0')}`;
+  const bytes = Array.from({ length: 256 }, (_, byte) => hex(byte));
+  for (const value of bytes.flatMap((one) =>
+    ['', '%7F', '%80', '%BF', '%C0'].map((two) => one + two),
+  )) {
+    const pairs = readQuery(`vk_ref=${value}&sign=a`);
+    expect(pairs.reason ?? pairs).toEqual(readSimply(`vk_ref=${value}&sign=a`));
+  }
 });

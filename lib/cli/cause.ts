@@ -29,8 +29,8 @@ const CAUSES: Record<VkRefusalReason, (findings: Findings) => string | undefined
   missing: () =>
     'Nothing was sent. Outside VK, location.search is empty: use "nestjs-vk-auth sign --url".',
   malformed: (findings) => mangled(findings) ?? unlisted(findings) ?? notALaunch(findings),
-  unknown_app: ({ pairs, environment, signatureMatches }) =>
-    `The launch is for another app, ${pairs?.signed.get('vk_app_id') ?? ''}, and VK_APP_ID is ${environment.appId ?? ''}.` +
+  unknown_app: ({ data, environment, signatureMatches }) =>
+    `The launch is for another app, ${data.vk_app_id ?? ''}, and VK_APP_ID is ${environment.appId ?? ''}.` +
     (signatureMatches ? " The key is that other app's, so VK_APP_ID is probably wrong." : ''),
   bad_signature: (findings) => mangled(findings) ?? wrongKey(findings) ?? wrongSign(findings),
   expired: ({ ageSeconds = 0 }) =>
@@ -99,7 +99,7 @@ function notALaunch({ credential, pairs }: Findings): string | undefined {
   if (/^(?:\w+\s+)?(?:eyJ[\w-]+\.[\w-]+\.|vk\d\.a\.)/.test(credential)) {
     return 'This is a JWT or an access token, not launch parameters. Send location.search.';
   }
-  if (pairs && !pairs.sign && [...pairs.signed.keys()].length > 0) {
+  if (pairs && !pairs.sign && pairs.signedText) {
     return 'The launch is cut short. In a shell, put it in quotes, or it ends at the first &.';
   }
   return undefined;

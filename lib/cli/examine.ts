@@ -1,4 +1,5 @@
 import { createSecretKey } from 'node:crypto';
+import { dataOf } from '../launch/canonical.js';
 import { readCredential } from '../launch/credential.js';
 import { readTime } from '../launch/fields.js';
 import { DEFAULT_TTL_SECONDS } from '../authenticator.options.js';
@@ -13,6 +14,8 @@ export interface Findings {
   readonly credential: string;
   readonly environment: Environment;
   readonly pairs: Pairs | undefined;
+  /** The decoded `vk_*` pairs. */
+  readonly data: Record<string, string>;
   readonly signatureMatches: boolean | undefined;
   readonly ageSeconds: number | undefined;
   readonly verdict: { readonly ok: true } | Refusal | undefined;
@@ -21,13 +24,15 @@ export interface Findings {
 export function examine(credential: string, environment: Environment): Findings {
   const read = readCredential(credential);
   const pairs = 'reason' in read ? undefined : read;
-  const signedAt = readTime(pairs?.signed.get('vk_ts') ?? '');
+  const data = dataOf(pairs?.signedText ?? '');
+  const signedAt = readTime(data.vk_ts ?? '');
   const { appSecret } = environment;
   const keys = appSecret ? [createSecretKey(appSecret, 'utf8')] : [];
   return {
     credential,
     environment,
     pairs,
+    data,
     signatureMatches: pairs && appSecret ? hasValidSignature(pairs, keys) : undefined,
     ageSeconds: signedAt && Math.round((Date.now() - signedAt.getTime()) / 1000),
     verdict: verdictOf(),

@@ -1,8 +1,8 @@
 import { createSecretKey } from 'node:crypto';
-import { entriesOf } from '../launch/pairs.js';
+import { encode, otherSpellings } from '../launch/canonical.js';
 import { printable, UNPRINTABLE } from '../launch/quote.js';
 import type { VkRefusalReason } from '../launch/refusal.js';
-import { canonical, encode, hmac, spellings } from '../launch/signature.js';
+import { hmac } from '../launch/signature.js';
 import { duration, likelyCause } from './cause.js';
 import type { Findings } from './examine.js';
 
@@ -22,7 +22,7 @@ export interface Report {
 export function toReport(findings: Findings): Report {
   const { verdict, pairs } = findings;
   const refusal = verdict?.ok ? undefined : verdict;
-  const signedText = pairs && canonical(pairs.signed);
+  const signedText = pairs?.signedText;
   const hide = hider(findings, signedText);
   return {
     ok: verdict?.ok ?? false,
@@ -32,7 +32,7 @@ export function toReport(findings: Findings): Report {
     cause: likelyCause(findings) ?? null,
     ageSeconds: findings.ageSeconds ?? null,
     fields: Object.fromEntries(
-      (pairs ? entriesOf(pairs.signed) : []).map(([key, value]) => [hide(key), hide(value)]),
+      Object.entries(findings.data).map(([key, value]) => [hide(key), hide(value)]),
     ),
     ignoredKeys: pairs?.ignored.map(hide) ?? [],
     signedText: signedText ? hide(signedText) : null,
@@ -49,7 +49,7 @@ function hider(
     ? [
         appSecret,
         encode(appSecret),
-        ...Array.from(spellings(signedText), (text) => hmac(key, text)),
+        ...[signedText, ...otherSpellings(signedText)].map((text) => hmac(key, text)),
       ]
     : [];
   if (pairs?.sign && pairs.sign.length >= 20) secrets.push(pairs.sign);

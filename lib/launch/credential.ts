@@ -6,7 +6,7 @@ import { readQuery } from './query.js';
 import { malformed, refuse, type Unreadable } from './refusal.js';
 
 // Any word needs a space after it, or a short line of wrapped base64 would pass for one.
-const SCHEMES = /^(?:(?:bearer|vk)(?:(?! )\s+|$)|[a-z][\w-]{0,31} \s*)+/i;
+const SCHEMES = /(?:(?:bearer|vk)(?:(?! )\s+|$)|[a-z][\w-]{0,31} \s*)*/iy;
 const MISSING = 'No launch parameters were sent.';
 
 /** Reads a credential in any of the forms that front ends send. Never throws. */
@@ -35,7 +35,10 @@ function readText(credential: string): Pairs | Unreadable {
 }
 
 export function withoutScheme(credential: string): string {
-  return credential.trim().replace(SCHEMES, '');
+  const text = credential.trim();
+  SCHEMES.lastIndex = 0;
+  SCHEMES.test(text);
+  return text.slice(SCHEMES.lastIndex);
 }
 
 function isReadable(text: string): boolean {

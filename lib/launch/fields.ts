@@ -1,4 +1,5 @@
-import { entriesOf, type Pairs, type SignedPairs } from './pairs.js';
+import { dataOf } from './canonical.js';
+import type { Pairs } from './pairs.js';
 import { type FieldName, LANGUAGES, PLATFORMS, ROLES, type VkLaunchParams } from './params.js';
 import { quote } from './quote.js';
 import { malformed, type Unreadable } from './refusal.js';
@@ -18,8 +19,9 @@ const id: Field<number> = { read: readId, expected: 'a positive integer' };
 const time: Field<Date> = { read: readTime, expected: 'a Unix time' };
 const flag: Field<boolean> = { read: readFlag, expected: '0 or 1' };
 const text: Field<string> = { read: (value) => value, expected: 'text' };
+const NONE = Object.freeze([]);
 const list: Field<readonly string[]> = {
-  read: (value) => Object.freeze(value.includes(',') ? value.split(',') : value ? [value] : []),
+  read: (value) => (value ? Object.freeze(value.includes(',') ? value.split(',') : [value]) : NONE),
   expected: 'a list',
 };
 
@@ -55,20 +57,14 @@ const TABLE: { [Name in FieldName]: Field<NonNullable<VkLaunchParams[Name]>> } =
   vk_original_vk_id: { ...id, lenient: true },
 };
 
-// Rows of one shape, which V8 reads much faster than the table's several.
-const FIELDS = Object.entries<Field<unknown>>(TABLE).map(
-  ([name, { read, expected, listed, required, absent, lenient }]) => ({
-    name: name as FieldName,
-    read,
-    expected,
-    listed,
-    required,
-    absent,
-    lenient,
-  }),
-);
+/** In the order in which they are signed. */
+export const FIELD_NAMES: readonly string[] = Object.keys(TABLE).sort();
 
-export const FIELD_NAMES = Object.keys(TABLE);
+// Rows of one shape, which V8 reads much faster than the table's several.
+const FIELDS = (FIELD_NAMES as FieldName[]).map((name, place) => {
+  const { read, expected, listed, required, absent, lenient }: Field<unknown> = TABLE[name];
+  return { name, place, read, expected, listed, required, absent, lenient };
+});
 
 export interface Fields {
   readonly params: VkLaunchParams;
@@ -79,11 +75,11 @@ export interface Fields {
 /** Gives the pairs their types. */
 export function readFields(pairs: Pairs): Fields | Unreadable {
   if (!pairs.sign) return malformed('sign is missing or empty.');
-  const params = new Launch(pairs.signed, pairs.sign);
+  const params = new Launch(pairs.signedText, pairs.sign);
   let unlisted: FieldName | undefined;
   for (const field of FIELDS) {
     const { name } = field;
-    const raw = pairs.signed.get(name);
+    const raw = pairs.values[field.place];
     if (raw === undefined) {
       if (field.required) return malformed(`${name} is missing.`);
       if (field.absent !== undefined) params[name] = field.absent;
@@ -108,11 +104,11 @@ export function refuseUnlisted(params: VkLaunchParams, name: FieldName): Unreada
 // Private fields keep `sign` out of JSON.stringify, console.log and copies.
 class Launch {
   [field: string]: unknown;
-  readonly #signed: SignedPairs;
+  readonly #signedText: string;
   readonly #sign: string;
 
-  constructor(signed: SignedPairs, sign: string) {
-    this.#signed = signed;
+  constructor(signedText: string, sign: string) {
+    this.#signedText = signedText;
     this.#sign = sign;
   }
 
@@ -121,7 +117,7 @@ class Launch {
   }
 
   getData(): Record<string, string> {
-    return { ...Object.fromEntries(entriesOf(this.#signed)), sign: this.#sign };
+    return { ...dataOf(this.#signedText), sign: this.#sign };
   }
 }
 

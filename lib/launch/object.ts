@@ -1,11 +1,14 @@
 import { attempt } from './attempt.js';
-import { isKept, MAX_LENGTH, PairCollector, type Pairs, repeated, TOO_LONG } from './pairs.js';
+import { canonical } from './canonical.js';
+import { FIELD_NAMES } from './fields.js';
+import { isKept, MAX_LENGTH, type Pairs, repeated, TOO_LONG } from './pairs.js';
 import { quote } from './quote.js';
 import { malformed, type Unreadable } from './refusal.js';
 
 /** Reads the object that VK Bridge's `VKWebAppGetLaunchParams` returns. */
 export function readObject(object: object): Pairs | Unreadable {
-  const pairs = new PairCollector();
+  const kept = new Map<string, string>();
+  const ignored: string[] = [];
   let length = 0;
   for (const key of Object.keys(object)) {
     const value = (object as Record<string, unknown>)[key];
@@ -14,14 +17,17 @@ export function readObject(object: object): Pairs | Unreadable {
     length += key.length + (text?.length ?? 0);
     if (length > MAX_LENGTH) return malformed(TOO_LONG);
     if (!isKept(key)) {
-      pairs.ignored.push(key);
+      ignored.push(key);
     } else if (text?.isWellFormed() && key.isWellFormed()) {
-      pairs.add(key, text);
+      kept.set(key, text);
     } else {
       return malformed(`${quote(key)} must be Unicode text, a number or a boolean.`);
     }
   }
-  return pairs;
+  const sign = kept.get('sign');
+  kept.delete('sign');
+  const values = FIELD_NAMES.map((name) => kept.get(name));
+  return { signedText: canonical([...kept]), values, sign, ignored };
 }
 
 /** Reads that object as JSON. `text` starts with `{`. */

@@ -1,7 +1,8 @@
 import { VkMiniAppAuthenticator } from '../authenticator.js';
 import { readApp, type VkAppOptions } from '../authenticator.options.js';
+import { canonical, encode } from '../launch/canonical.js';
 import type { FieldName, VkLaunchParams } from '../launch/params.js';
-import { canonical, encode, hmac } from '../launch/signature.js';
+import { hmac } from '../launch/signature.js';
 
 type Value = string | number | boolean | Date | readonly string[];
 
@@ -47,7 +48,7 @@ export function signLaunch(app: VkAppOptions, overrides: VkLaunchOverrides = {})
     }
     if (value !== undefined) signed.set(name, textOf(value));
   }
-  const text = canonical(signed);
+  const text = canonical([...signed]);
   const sign = 'sign' in overrides ? ownSign : hmac(key, text);
   const query = sign === undefined ? text : `${text}&sign=${encode(sign)}`;
   const options = { appId: id, appSecret: app.appSecret };
