@@ -1,6 +1,6 @@
 import { unescape } from 'node:querystring';
 import { decodeBase64, withoutScheme } from '../launch/credential.js';
-import { readFields, UNLISTED_REMEDY } from '../launch/fields.js';
+import { Fault, readFields } from '../launch/fields.js';
 import { DEFAULT_TTL_SECONDS, doubtAboutKey } from '../authenticator.options.js';
 import { MAX_LENGTH } from '../launch/pairs.js';
 import type { VkRefusalReason } from '../launch/refusal.js';
@@ -28,7 +28,7 @@ const REPAIRS: [(text: string) => string, string][] = [
 const CAUSES: Record<VkRefusalReason, (findings: Findings) => string | undefined> = {
   missing: () =>
     'Nothing was sent. Outside VK, location.search is empty: use "nestjs-vk-auth sign --url".',
-  malformed: (findings) => mangled(findings) ?? unlisted(findings) ?? notALaunch(findings),
+  malformed: (findings) => mangled(findings) ?? fieldFault(findings) ?? notALaunch(findings),
   unknown_app: ({ data, environment, signatureMatches }) =>
     `The launch is for another app, ${data.vk_app_id ?? ''}, and VK_APP_ID is ${environment.appId ?? ''}.` +
     (signatureMatches ? " The key is that other app's, so VK_APP_ID is probably wrong." : ''),
@@ -80,16 +80,20 @@ function mangled({
 }
 
 function isLaunch(pairs: Findings['pairs']): boolean {
-  return pairs !== undefined && !('reason' in readFields(pairs));
+  return pairs !== undefined && !(readFields(pairs, true) instanceof Fault);
 }
 
-function unlisted({ pairs, signatureMatches }: Findings): string | undefined {
-  const fields = pairs && readFields(pairs);
-  if (!fields || 'reason' in fields || !fields.unlisted) return undefined;
-  const problem = `This version does not list that value of ${fields.unlisted}.`;
+function fieldFault({ pairs, signatureMatches }: Findings): string | undefined {
+  const fault = pairs && readFields(pairs, false);
+  if (!(fault instanceof Fault)) return undefined;
+  if (signatureMatches) {
+    return `The signature matches, but this version cannot accept its ${fault.field}. ${fault.remedy}`;
+  }
+  if (!isLaunch(pairs)) return undefined;
+  const problem = `This version does not list that value of ${fault.field}.`;
   return signatureMatches === false
     ? `${problem} The signature does not match either, so VK may not have sent it.`
-    : `${problem} ${UNLISTED_REMEDY}`;
+    : `${problem} ${fault.remedy}`;
 }
 
 function notALaunch({ credential, pairs }: Findings): string | undefined {

@@ -2,7 +2,6 @@ import { dataOf } from './canonical.js';
 import type { Pairs } from './pairs.js';
 import { type FieldName, LANGUAGES, PLATFORMS, ROLES, type VkLaunchParams } from './params.js';
 import { quote } from './quote.js';
-import { malformed, type Unreadable } from './refusal.js';
 
 interface Field<Value> {
   /** Gives `undefined` for text outside the type. */
@@ -66,39 +65,40 @@ const FIELDS = (FIELD_NAMES as FieldName[]).map((name, place) => {
   return { name, place, read, expected, listed, required, absent, lenient };
 });
 
-export interface Fields {
-  readonly params: VkLaunchParams;
-  /** The first field whose value this version does not list. The caller decides on it. */
-  readonly unlisted: FieldName | undefined;
+/** Why a launch cannot be given its types. */
+export class Fault {
+  constructor(
+    readonly field: FieldName | 'sign',
+    readonly message: string,
+    /** What to do if VK did sign the launch. */
+    readonly remedy = 'Update nestjs-vk-auth, or report this message to its maintainers.',
+  ) {}
 }
 
 /** Gives the pairs their types. */
-export function readFields(pairs: Pairs): Fields | Unreadable {
-  if (!pairs.sign) return malformed('sign is missing or empty.');
+export function readFields(pairs: Pairs, allowUnknownValues: boolean): VkLaunchParams | Fault {
+  if (!pairs.sign) return new Fault('sign', 'sign is missing or empty.');
   const params = new Launch(pairs.signedText, pairs.sign);
-  let unlisted: FieldName | undefined;
   for (const field of FIELDS) {
     const { name } = field;
     const raw = pairs.values[field.place];
     if (raw === undefined) {
-      if (field.required) return malformed(`${name} is missing.`);
+      if (field.required) return new Fault(name, `${name} is missing.`);
       if (field.absent !== undefined) params[name] = field.absent;
       continue;
     }
     const value = field.read(raw);
-    if (value === undefined && field.lenient) continue;
-    if (value === undefined) return malformed(`${name} must be ${field.expected}: ${quote(raw)}.`);
-    if (field.listed && !field.listed.includes(raw)) unlisted ??= name;
+    if (value === undefined) {
+      if (field.lenient) continue;
+      return new Fault(name, `${name} must be ${field.expected}: ${quote(raw)}.`);
+    }
+    if (field.listed && !allowUnknownValues && !field.listed.includes(raw)) {
+      const message = `${name} has a value that this version does not list: ${quote(raw)}.`;
+      return new Fault(name, message, 'Set allowUnknownValues: true, or update nestjs-vk-auth.');
+    }
     params[name] = value;
   }
-  return { params: Object.freeze(params) as unknown as VkLaunchParams, unlisted };
-}
-
-export const UNLISTED_REMEDY = 'Set allowUnknownValues: true, or update nestjs-vk-auth.';
-
-export function refuseUnlisted(params: VkLaunchParams, name: FieldName): Unreadable {
-  const value = quote(String(params[name]));
-  return malformed(`${name} has a value that this version does not list: ${value}.`);
+  return Object.freeze(params) as unknown as VkLaunchParams;
 }
 
 // Private fields keep `sign` out of JSON.stringify, console.log and copies.

@@ -7,6 +7,15 @@ export interface Refusal<Reason extends VkRefusalReason = VkRefusalReason> {
   readonly reason: Reason;
   /** For the server's developer. Never holds `sign` or the key. */
   readonly message: string;
+  /** @internal Set where VK did sign the launch, so that real users are being turned away. */
+  readonly lockOut?: LockOut;
+}
+
+/** @internal */
+export interface LockOut {
+  /** A field's name, or `clock`. */
+  readonly cause: string;
+  readonly remedy: string;
 }
 
 export type Unreadable = Refusal<'missing' | 'malformed'>;
@@ -21,6 +30,11 @@ export function refuse<Reason extends VkRefusalReason>(
 
 export function malformed(message: string): Unreadable {
   return refuse('malformed', message);
+}
+
+/** @internal Not enumerable: to users, a refusal is `{ ok, reason, message }`. */
+export function lockedOut(refusal: Refusal, lockOut: LockOut): Refusal {
+  return Object.defineProperty(refusal, 'lockOut', { value: lockOut });
 }
 
 /** Thrown by `getLaunchParams` and `getVerifiedLaunchParams` when there is no launch to read. */

@@ -1,8 +1,9 @@
 import type { KeyObject } from 'node:crypto';
 import { readCredential } from './credential.js';
-import { readFields, refuseUnlisted } from './fields.js';
-import type { FieldName, VkLaunchParams } from './params.js';
-import { type Refusal, refuse, type Unreadable } from './refusal.js';
+import { Fault, FIELD_NAMES, readFields, readId } from './fields.js';
+import type { Pairs } from './pairs.js';
+import type { VkLaunchParams } from './params.js';
+import { lockedOut, malformed, type Refusal, refuse, type Unreadable } from './refusal.js';
 import { hasValidSignature } from './signature.js';
 
 export interface Settings {
@@ -14,27 +15,18 @@ export interface Settings {
 /** What `verify` returns. */
 export type VkVerifyResult = { readonly ok: true; readonly params: VkLaunchParams } | Refusal;
 
-const signedButUnlisted = new WeakMap<Refusal, FieldName>();
-
 /** The whole check, in the order of its reasons. */
 export function judge(credential: unknown, settings: Settings): VkVerifyResult {
   const pairs = readCredential(credential);
   if ('reason' in pairs) return pairs;
-  const fields = readFields(pairs);
-  if ('reason' in fields) return fields;
+  const params = readFields(pairs, settings.allowUnknownValues);
+  if (params instanceof Fault) return refuseFault(params, pairs, settings);
 
-  const { params, unlisted } = fields;
   const keys = settings.keys.get(params.vk_app_id);
-  const isSigned = keys !== undefined && hasValidSignature(pairs, keys);
-  if (unlisted && !settings.allowUnknownValues) {
-    const refusal = refuseUnlisted(params, unlisted);
-    if (isSigned) signedButUnlisted.set(refusal, unlisted);
-    return refusal;
-  }
   if (!keys) {
     return refuse('unknown_app', `vk_app_id ${params.vk_app_id} is not a configured app.`);
   }
-  if (!isSigned) {
+  if (!hasValidSignature(pairs, keys)) {
     return refuse(
       'bad_signature',
       'sign does not match: the launch was edited, or appSecret is not the secure key of this app.',
@@ -43,16 +35,24 @@ export function judge(credential: unknown, settings: Settings): VkVerifyResult {
   return checkTime(params.vk_ts, settings.ttlMs) ?? { ok: true, params };
 }
 
+// It is refused either way. The signature tells a real user's lock-out from a forgery.
+function refuseFault(fault: Fault, pairs: Pairs, { keys }: Settings): Refusal {
+  const refusal = malformed(fault.message);
+  const appId = readId(pairs.values[FIELD_NAMES.indexOf('vk_app_id')] ?? '');
+  const candidates = appId === undefined ? [...keys.values()].flat() : (keys.get(appId) ?? []);
+  const isSigned = Boolean(pairs.sign) && hasValidSignature(pairs, candidates);
+  return isSigned ? lockedOut(refusal, { cause: fault.field, remedy: fault.remedy }) : refusal;
+}
+
 /** Reads a launch without checking its app, signature or time. */
 export function parse(
   credential: unknown,
   allowUnknownValues: boolean,
 ): VkLaunchParams | Unreadable {
   const pairs = readCredential(credential);
-  const fields = 'reason' in pairs ? pairs : readFields(pairs);
-  if ('reason' in fields) return fields;
-  const { params, unlisted } = fields;
-  return unlisted && !allowUnknownValues ? refuseUnlisted(params, unlisted) : params;
+  if ('reason' in pairs) return pairs;
+  const params = readFields(pairs, allowUnknownValues);
+  return params instanceof Fault ? malformed(params.message) : params;
 }
 
 /** The future side tolerates a slow server clock without letting a launch live for ever. */
@@ -60,12 +60,8 @@ export function checkTime(signedAt: Date, ttlMs: number): Refusal | undefined {
   const age = Date.now() - signedAt.getTime();
   if (Math.abs(age) <= ttlMs) return undefined;
   const limit = `ttlSeconds allows ${ttlMs / 1000}`;
-  return age < 0
-    ? refuse('not_yet_valid', `vk_ts is ${-age / 1000} s ahead of this server's clock; ${limit}.`)
-    : refuse('expired', `vk_ts is ${age / 1000} s old; ${limit}.`);
-}
-
-/** The field for which a launch that VK really signed was refused as unlisted, if it was. */
-export function unlistedFieldOf(refusal: Refusal): FieldName | undefined {
-  return signedButUnlisted.get(refusal);
+  if (!(age < 0)) return refuse('expired', `vk_ts is ${age / 1000} s old; ${limit}.`);
+  const message = `vk_ts is ${-age / 1000} s ahead of this server's clock; ${limit}.`;
+  const lockOut = { cause: 'clock', remedy: "Set this server's clock right." };
+  return lockedOut(refuse('not_yet_valid', message), lockOut);
 }

@@ -174,6 +174,9 @@ describe.each(ADAPTERS)('%s', (adapter) => {
     const causes = [
       { vk_platform: 'tv' },
       { vk_language: 'tt' },
+      { vk_group_id: '0' },
+      { vk_is_app_user: undefined },
+      { vk_app_id: 'x' },
       { vk_ts: new Date(Date.now() + 2 * HOUR) },
     ];
     for (const cause of causes) {
@@ -185,6 +188,9 @@ describe.each(ADAPTERS)('%s', (adapter) => {
     expect(server.logged('warn')).toEqual([
       expect.stringMatching(/vk_platform.*"tv".*allowUnknownValues/),
       expect.stringMatching(/vk_language.*"tt".*allowUnknownValues/),
+      expect.stringMatching(/vk_group_id.*"0".*report/),
+      expect.stringContaining('vk_is_app_user is missing'),
+      expect.stringMatching(/vk_app_id.*"x"/),
       expect.stringContaining('clock'),
     ]);
   });
