@@ -147,6 +147,12 @@ describe('inspect', () => {
     ['missing', null, 'Nothing was sent', ''],
     ['missing', null, 'Nothing was sent', `curl -H 'Referer: https://app.example/?${query}' /me`],
     ['malformed', null, 'JavaScript value', 'Bearer undefined'],
+    [
+      'malformed',
+      false,
+      'sign_keys, which is not supported',
+      'api_id=1&viewer_id=2&sign_keys=api_id,viewer_id&sign=x',
+    ],
     ['malformed', null, 'JWT', 'Bearer eyJhbGciOiJub25lIn0.e30.'],
     ['malformed', null, 'encoded twice', `Bearer ${encodeURIComponent(`?${query}`)}`],
     ['malformed', null, 'encoded twice', base64(encodeURIComponent(query))],

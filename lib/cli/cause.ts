@@ -103,6 +103,9 @@ function notALaunch({ credential, pairs }: Findings): string | undefined {
   if (/^(?:\w+\s+)?(?:eyJ[\w-]+\.[\w-]+\.|vk\d\.a\.)/.test(credential)) {
     return 'This is a JWT or an access token, not launch parameters. Send location.search.';
   }
+  if (pairs?.ignored.includes('sign_keys')) {
+    return "This is an old game's launch, signed by sign_keys, which is not supported. Only vk_* launches are.";
+  }
   if (pairs && !pairs.sign && pairs.signedText) {
     return 'The launch is cut short. In a shell, put it in quotes, or it ends at the first &.';
   }
