@@ -9,12 +9,14 @@ export const hasLaunch = new URLSearchParams(launch).has('sign');
 
 /** Calls the back end as the VK user. A refusal throws an error with the server's `errorCode`. */
 export async function api(path, options = {}) {
+  const sent = launch;
   try {
     return await send(path, options);
   } catch (error) {
     if (error.errorCode !== 'VK_LAUNCH_EXPIRED' || !bridge.isEmbedded()) throw error;
     try {
-      launch = await freshLaunch();
+      // Another request may have refreshed it already.
+      if (launch === sent) await refresh();
       return await send(path, options);
     } catch (second) {
       // A fresh launch that the server refuses is no better than none.
@@ -31,6 +33,14 @@ async function send(path, options) {
   if (response.ok) return body;
   const { status } = response;
   throw Object.assign(new Error(`HTTP ${status}`), { status, errorCode: body.errorCode });
+}
+
+// Requests that expire together share one refresh.
+let refreshing;
+function refresh() {
+  return (refreshing ??= freshLaunch()
+    .then((fresh) => (launch = fresh))
+    .finally(() => (refreshing = undefined)));
 }
 
 async function freshLaunch() {

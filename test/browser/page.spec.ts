@@ -129,4 +129,21 @@ describe('in a frame whose parent answers as VK does', () => {
       asked: ONCE,
     });
   });
+
+  test('requests that expire together share one refresh', async () => {
+    // In place of the page's script, which makes one request. The last is refused only afterwards.
+    const body = `import { api, hasLaunch } from './api.js';
+      const paths = hasLaunch ? ['/me', '/me', '/me', '/me?late'] : [];
+      const all = await Promise.all(paths.map((path) => api(path)));
+      document.getElementById('status').textContent = all.map((me) => me.vk_user_id).join();`;
+    await page.route('**/page.js', (route) =>
+      route.fulfill({ contentType: 'text/javascript', body }),
+    );
+    const refreshed = page.waitForResponse((reply) => reply.url().endsWith('/me') && reply.ok());
+    await page.route('**/me?late', (route) => refreshed.then(() => route.continue()));
+    expect(await embed(expired().query, asVkSends(launch()))).toEqual({
+      text: '42,42,42,42',
+      asked: ONCE,
+    });
+  });
 });
