@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { ConsoleLogger } from '@nestjs/common';
 import { ConfigService } from '@nestjs/config';
 import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
@@ -22,7 +23,8 @@ async function start(): Promise<void> {
   app.useStaticAssets(BRIDGE, { prefix: '/vk-bridge' });
   const config = app.get<ConfigService<Settings, true>>(ConfigService);
   await app.listen(config.get<number>('port'), '127.0.0.1');
-  app.useLogger(['error', 'warn', 'debug']);
+  // A list of levels would not undo logger: false.
+  app.useLogger(new ConsoleLogger({ logLevels: ['error', 'warn', 'debug'] }));
 
   const url = await app.getUrl();
   const appId = config.get<string>('appId');

@@ -18,6 +18,13 @@ test('the demo prints a curl line that works until it is edited', async () => {
     .expect(401, INVALID);
 });
 
+test('it logs a refusal once it has started', async () => {
+  sample = await startSample(APP_ENV);
+  await request(sample.url).get('/me').expect(401);
+  await sample.stop();
+  expect(sample.logged()).toContain('Refused (missing)');
+});
+
 test.each([
   ['the environment', APP_ENV, undefined],
   ['a .env saved on Windows', {}, ENV_FILE],

@@ -20,7 +20,7 @@ export function startSample(env = {}, envFile = undefined) {
     child.stdout.on('data', (chunk) => {
       output += chunk;
       const url = /http:\/\/127\.0\.0\.1:\d+/.exec(output)?.[0];
-      if (url) done({ url, output, stop: () => (child.kill(), closed) });
+      if (url) done({ url, output, logged: () => output, stop: () => (child.kill(), closed) });
     });
     closed.then((status) => done({ status, output, stop: () => closed }));
   });
