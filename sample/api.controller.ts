@@ -1,5 +1,6 @@
 import { Controller, Get, Post, UseGuards } from '@nestjs/common';
-import { VkGroupRole, VkLaunch, VkLaunchGuard, type VkLaunchParams } from 'nestjs-vk-auth';
+import { VkGroupRole, VkLaunch, VkLaunchGuard, type VkLaunchParams, VkUser } from 'nestjs-vk-auth';
+import type { User } from './users.js';
 
 @Controller()
 @UseGuards(VkLaunchGuard)
@@ -7,6 +8,11 @@ export class ApiController {
   @Get('me')
   me(@VkLaunch() launch: VkLaunchParams): VkLaunchParams {
     return launch;
+  }
+
+  @Get('profile')
+  profile(@VkUser() user: User): User {
+    return user;
   }
 
   @Post('groups/:groupId/admin')

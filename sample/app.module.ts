@@ -3,15 +3,18 @@ import { ConfigModule, ConfigService } from '@nestjs/config';
 import { VkAuthModule } from 'nestjs-vk-auth';
 import { ApiController } from './api.controller.js';
 import { readSettings, type Settings } from './settings.js';
+import { Users, UsersModule } from './users.js';
 
 @Module({
   imports: [
     ConfigModule.forRoot({ isGlobal: true, load: [() => readSettings(process.env)] }),
     VkAuthModule.forRootAsync({
-      inject: [ConfigService],
-      useFactory: (config: ConfigService<Settings, true>) => ({
+      imports: [UsersModule],
+      inject: [ConfigService, Users],
+      useFactory: (config: ConfigService<Settings, true>, users: Users) => ({
         appId: config.get<string>('appId'),
         appSecret: config.get<string>('appSecret'),
+        loadUser: (launch) => users.upsert(launch.vk_user_id),
       }),
     }),
   ],

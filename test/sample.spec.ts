@@ -18,6 +18,15 @@ test('the demo prints a curl line that works until it is edited', async () => {
     .expect(401, INVALID);
 });
 
+test('a user is created once', async () => {
+  sample = await startSample(APP_ENV);
+  const profile = () =>
+    request(sample.url).get('/profile').set('Authorization', launch().authorization);
+  const { body } = await profile().expect(200);
+  expect(body).toEqual({ vkId: 42, firstSeen: expect.any(String) });
+  await profile().expect(200, body);
+});
+
 test('it logs a refusal once it has started', async () => {
   sample = await startSample(APP_ENV);
   await request(sample.url).get('/me').expect(401);
