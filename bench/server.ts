@@ -1,6 +1,13 @@
 // The server under load. It has a process of its own, apart from the clients.
-import { createHmac, createSecretKey } from 'node:crypto';
-import { Controller, type ExecutionContext, Get, Module, UseGuards } from '@nestjs/common';
+import {
+  type CanActivate,
+  Controller,
+  createParamDecorator,
+  type ExecutionContext,
+  Get,
+  Module,
+  UseGuards,
+} from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { ExpressAdapter } from '@nestjs/platform-express';
@@ -12,13 +19,37 @@ import {
   VkLaunch,
   VkLaunchGuard,
   type VkLaunchParams,
+  VkMiniAppAuthenticator,
   VkSocketAuth,
 } from 'nestjs-vk-auth';
 import type { WebSocket } from 'ws';
 import { APP } from './launches.js';
 import { heapUsed } from './measure.js';
+import { plainVerify } from './plain.js';
 
-const KEY = createSecretKey(APP.appSecret, 'utf8');
+interface Request extends IncomingMessage {
+  launch?: object | undefined;
+}
+
+/** The least that a hand-written guard can do. It leaves its result on the request. */
+const guardAround = (check: (header: string) => object | undefined): CanActivate => ({
+  canActivate(context) {
+    const request = context.getArgByIndex<Request>(0);
+    request.launch = check(request.headers.authorization ?? '');
+    return request.launch !== undefined;
+  },
+});
+
+const Launch = createParamDecorator(
+  (_, context: ExecutionContext) => context.getArgByIndex<Request>(0).launch,
+);
+
+const authenticator = new VkMiniAppAuthenticator(APP);
+const plain = guardAround((header) => plainVerify(header.slice('Bearer '.length)));
+const bare = guardAround((header) => {
+  const result = authenticator.verify(header);
+  return result.ok ? result.params : undefined;
+});
 
 @Controller()
 class BenchController {
@@ -27,28 +58,34 @@ class BenchController {
     return { id: 100_000_000 };
   }
 
-  /** The floor: a guard that computes one HMAC and does nothing else. */
-  @Get('floor')
-  @UseGuards({
-    canActivate: (context: ExecutionContext) => {
-      const { authorization = '' } = context.getArgByIndex<IncomingMessage>(0).headers;
-      return createHmac('sha256', KEY).update(authorization).digest('base64url') !== '';
-    },
-  })
-  floor(): object {
-    return { id: 100_000_000 };
-  }
-
-  @Get('guarded')
-  @UseGuards(VkLaunchGuard)
-  guarded(): object {
-    return { id: 100_000_000 };
-  }
-
-  @Get('injected')
-  @UseGuards(VkLaunchGuard)
-  injected(@VkLaunch() launch: VkLaunchParams): object {
+  @Get('plain')
+  @UseGuards(plain)
+  plain(@Launch() launch: VkLaunchParams): object {
     return { id: launch.vk_user_id };
+  }
+
+  @Get('bare')
+  @UseGuards(bare)
+  bare(@Launch() launch: VkLaunchParams): object {
+    return { id: launch.vk_user_id };
+  }
+
+  @Get('twin')
+  @UseGuards(bare)
+  twin(@Launch() launch: VkLaunchParams): object {
+    return { id: launch.vk_user_id };
+  }
+
+  @Get('ours')
+  @UseGuards(VkLaunchGuard)
+  ours(@VkLaunch() launch: VkLaunchParams): object {
+    return { id: launch.vk_user_id };
+  }
+
+  @Get('cpu')
+  cpu(): number {
+    const { user, system } = process.cpuUsage();
+    return user + system;
   }
 
   @Get('heap')
