@@ -1,10 +1,14 @@
 import { readOptions, type VkAuthenticatorOptions } from './authenticator.options.js';
+import { verifyContact } from './bridge/contact.js';
+import { verifyHash } from './bridge/hash.js';
+import type { Signer } from './bridge/reply.js';
 import type { VkLaunchParams } from './launch/params.js';
 import { InvalidInitDataError } from './launch/refusal.js';
 import { checkTime, judge, parse, type Settings, type VkVerifyResult } from './launch/verdict.js';
+import { optionError, readKnown } from './option-checks.js';
 
 /**
- * Checks launch parameters. Inject it, or use it without Nest.
+ * Checks launch parameters and VK Bridge's signed replies. Inject it, or use it without Nest.
  *
  * @example
  * const result = new VkMiniAppAuthenticator({ appId, appSecret }).verify(header);
@@ -58,5 +62,41 @@ export class VkMiniAppAuthenticator {
   /** Whether the launch is older than the TTL. Says nothing of its signature. */
   isExpired(params: VkLaunchParams): boolean {
     return checkTime(params.vk_ts, this.#settings.ttlMs)?.reason === 'expired';
+  }
+
+  /** The number in a reply to `VKWebAppGetPhoneNumber`, if VK signed it for this launch's user. */
+  verifyPhoneNumber(launch: VkLaunchParams, reply: unknown): string | null {
+    return verifyContact(this.#signerOf(launch), 'phone_number', reply);
+  }
+
+  /** The address in a reply to `VKWebAppGetEmail`, if VK signed it for this launch's user. */
+  verifyEmail(launch: VkLaunchParams, reply: unknown): string | null {
+    return verifyContact(this.#signerOf(launch), 'email', reply);
+  }
+
+  /**
+   * What a reply to `VKWebAppCreateHash` holds, if VK signed it for this launch's user within
+   * `maxAgeSeconds` (default: 300) of now.
+   */
+  verifyHash(
+    launch: VkLaunchParams,
+    reply: unknown,
+    options: { maxAgeSeconds?: number | undefined } = {},
+  ): { payload: string; ts: Date } | null {
+    const { maxAgeSeconds = 300 } = readKnown(
+      options,
+      ['maxAgeSeconds'],
+      'the options of verifyHash',
+    );
+    if (typeof maxAgeSeconds !== 'number' || !(maxAgeSeconds >= 0)) {
+      throw optionError('maxAgeSeconds must be a number, 0 or more.');
+    }
+    return verifyHash(this.#signerOf(launch), reply, maxAgeSeconds);
+  }
+
+  // An optional route may have no launch, and then no key fits.
+  #signerOf(launch: VkLaunchParams | undefined): Signer {
+    const { vk_app_id: appId = 0, vk_user_id: userId = 0 } = launch ?? {};
+    return { appId, userId, keys: this.#settings.keys.get(appId) ?? [] };
   }
 }

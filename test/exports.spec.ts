@@ -18,5 +18,11 @@ test('the public surface', () => {
     'VkUser',
     'getVkLaunch',
   ]);
-  expect(Object.keys(testing)).toEqual(['fakeVkGuard', 'signLaunch']);
+  expect(Object.keys(testing).sort()).toEqual([
+    'fakeVkGuard',
+    'signEmail',
+    'signHash',
+    'signLaunch',
+    'signPhoneNumber',
+  ]);
 });

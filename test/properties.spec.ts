@@ -1,18 +1,9 @@
 import fc from 'fast-check';
 import { InvalidInitDataError, VkMiniAppAuthenticator } from 'nestjs-vk-auth';
 import { readQuery } from '../lib/launch/query.js';
+import { property } from './support/property.js';
 import { encoder, readSimply } from './support/simple-reader.js';
 import { APP, base64, hmacOf, launch, pairsOf } from './support/launches.js';
-
-// For a long run: PROPERTY_RUNS=1000000 PROPERTY_SEED=2 npm test -- properties
-const numRuns = Number(process.env.PROPERTY_RUNS ?? 2000);
-const seed = Number(process.env.PROPERTY_SEED ?? 1);
-const property = (name, arbitraries, check) =>
-  test(
-    name,
-    () => fc.assert(fc.property(...arbitraries, check), { numRuns, seed }),
-    30_000 + 10 * numRuns,
-  );
 
 const authenticator = new VkMiniAppAuthenticator({ ...APP, ttlSeconds: Infinity });
 const BASE = pairsOf(launch({ vk_ts: '1790800798', sign: undefined }).query);

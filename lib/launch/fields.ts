@@ -134,7 +134,7 @@ export function readTime(text: string): Date | undefined {
 }
 
 // NaN unless all are ASCII digits. Exact for safe integers, and the callers refuse larger ones.
-function readDigits(text: string): number {
+export function readDigits(text: string): number {
   let value = text ? 0 : NaN;
   for (let i = 0; i < text.length; i++) {
     const digit = text.charCodeAt(i) - 48;

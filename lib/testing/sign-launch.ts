@@ -4,7 +4,9 @@ import { canonical, encode } from '../launch/canonical.js';
 import type { FieldName, VkLaunchParams } from '../launch/params.js';
 import { hmac } from '../launch/signature.js';
 
-type Value = string | number | boolean | Date | readonly string[];
+export const DEFAULT_USER_ID = 1;
+
+export type Value = string | number | boolean | Date | readonly string[];
 
 /** Typed values or raw strings. `undefined` removes a field. */
 export type VkLaunchOverrides = {
@@ -38,7 +40,7 @@ export function signLaunch(app: VkAppOptions, overrides: VkLaunchOverrides = {})
     vk_language: 'ru',
     vk_platform: 'desktop_web',
     vk_ts: new Date(),
-    vk_user_id: 1,
+    vk_user_id: DEFAULT_USER_ID,
     ...overrides,
   };
   const signed = new Map<string, string>();
@@ -59,7 +61,7 @@ export function signLaunch(app: VkAppOptions, overrides: VkLaunchOverrides = {})
   }) as SignedLaunch;
 }
 
-function textOf(value: Value): string {
+export function textOf(value: Value): string {
   if (typeof value === 'boolean') return value ? '1' : '0';
   // By shape, because fake timers replace the Date class.
   if (typeof value === 'object' && 'getTime' in value) {
