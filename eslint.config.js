@@ -34,7 +34,11 @@ export default defineConfig(
     rules: forbidImports('^(?!node:|\\./|\\.\\./launch/)'),
   },
   {
-    files: ['lib/{authenticator,authenticator.options,option-checks}.ts', 'lib/{testing,cli}/**'],
+    files: [
+      'lib/{authenticator,authenticator.options,option-checks}.ts',
+      'lib/payments/{fields,signature}.ts',
+      'lib/{testing,cli}/**',
+    ],
     rules: forbidImports('^(?!node:|\\.)|vk-auth\\.|/decorators/'),
   },
 );

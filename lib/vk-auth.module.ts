@@ -1,8 +1,16 @@
 import { randomUUID } from 'node:crypto';
-import { type DynamicModule, Logger, Module, type Provider, Scope } from '@nestjs/common';
+import {
+  type DynamicModule,
+  Logger,
+  Module,
+  type Provider,
+  Scope,
+  type Type,
+} from '@nestjs/common';
 import { SetupCheck } from './guard/setup.check.js';
+import { AppKeys } from './app-keys.js';
 import { VkMiniAppAuthenticator } from './authenticator.js';
-import { doubtsAbout } from './authenticator.options.js';
+import { doubtsAbout, readOptions } from './authenticator.options.js';
 import { optionError, readKnown } from './option-checks.js';
 import {
   readGuardOptions,
@@ -16,7 +24,6 @@ import { VkSocketAuth } from './guard/vk-socket-auth.service.js';
 import { GraphqlContextIsolation } from './transports/graphql-context.js';
 
 const OPTIONS = 'VK_AUTH_OPTIONS';
-const FINDER = 'VK_AUTH_FINDER';
 const SOURCES = ['useFactory', 'useClass', 'useExisting'] as const;
 
 /**
@@ -53,26 +60,17 @@ export class VkAuthModule {
           inject: [OPTIONS],
           useFactory: createAuthenticator,
         },
-        {
-          provide: FINDER,
-          inject: [VkMiniAppAuthenticator, OPTIONS],
-          useFactory: (authenticator: VkMiniAppAuthenticator, given: VkAuthOptions) =>
-            new CallerFinder(authenticator, readGuardOptions(given)),
-        },
-        // Transient, because Nest 10 looks past a ready provider and settles on a global module's.
-        // A feature module's guard would then check for the global registration's apps.
-        {
-          provide: CallerFinder,
-          scope: Scope.TRANSIENT,
-          inject: [FINDER],
-          useFactory: (one: CallerFinder) => one,
-        },
+        ...forGuards(
+          CallerFinder,
+          (given, authenticator) => new CallerFinder(authenticator, readGuardOptions(given)),
+        ),
+        ...forGuards(AppKeys, (given) => new AppKeys(readOptions(given))),
         VkLaunchGuard,
         VkSocketAuth,
         SetupCheck,
         GraphqlContextIsolation,
       ],
-      exports: [VkMiniAppAuthenticator, CallerFinder, VkLaunchGuard, VkSocketAuth],
+      exports: [VkMiniAppAuthenticator, AppKeys, CallerFinder, VkLaunchGuard, VkSocketAuth],
     };
   }
 }
@@ -83,6 +81,19 @@ function createAuthenticator(options: VkAuthOptions): VkMiniAppAuthenticator {
     new Logger(VkAuthModule.name).warn(`This will refuse every launch from VK: ${doubt}`);
   }
   return authenticator;
+}
+
+// One instance behind a transient provider, because Nest 10 looks past a ready provider and settles
+// on a global module's. A feature module's guard would then check for the global registration's apps.
+function forGuards<Value>(
+  type: Type<Value>,
+  create: (options: VkAuthOptions, authenticator: VkMiniAppAuthenticator) => Value,
+): Provider[] {
+  const one = Symbol(type.name);
+  return [
+    { provide: one, inject: [OPTIONS, VkMiniAppAuthenticator], useFactory: create },
+    { provide: type, scope: Scope.TRANSIENT, inject: [one], useFactory: (value: Value) => value },
+  ];
 }
 
 function optionsProviders(options: VkAuthAsyncOptions): Provider[] {

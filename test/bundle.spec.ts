@@ -51,7 +51,7 @@ describe.each(Object.keys(BUNDLERS))('%s', (bundler) => {
 });
 
 test.each(['esm', 'cjs'])(
-  'a bundle of the %s build takes it in where it is there',
+  'a bundle of the %s build takes it in where it is there, and no other entry point',
   async (format) => {
     const { metafile } = await build({
       entryPoints: [`dist/${format}/index.js`],
@@ -61,6 +61,8 @@ test.each(['esm', 'cjs'])(
       platform: 'node',
       external: [...INSTALLED, '@nestjs/platform-socket.io'],
     });
-    expect(Object.keys(metafile.inputs)).toContainEqual(expect.stringContaining('ws-exception'));
+    const inputs = Object.keys(metafile.inputs).join();
+    expect(inputs).toContain('ws-exception');
+    expect(inputs).not.toMatch(/payments|testing/);
   },
 );

@@ -1,4 +1,5 @@
 import * as main from 'nestjs-vk-auth';
+import * as payments from 'nestjs-vk-auth/payments';
 import * as testing from 'nestjs-vk-auth/testing';
 
 // Every name here is a promise to users: add with care, and never remove.
@@ -18,11 +19,13 @@ test('the public surface', () => {
     'VkUser',
     'getVkLaunch',
   ]);
+  expect(Object.keys(payments).sort()).toEqual(['VkPayment', 'VkPaymentError', 'VkPaymentWebhook']);
   expect(Object.keys(testing).sort()).toEqual([
     'fakeVkGuard',
     'signEmail',
     'signHash',
     'signLaunch',
+    'signPayment',
     'signPhoneNumber',
   ]);
 });

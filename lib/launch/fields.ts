@@ -143,7 +143,7 @@ export function readDigits(text: string): number {
   return value;
 }
 
-function readFlag(text: string): boolean | undefined {
+export function readFlag(text: string): boolean | undefined {
   if (text === '1' || text === 'true') return true;
   return text === '0' || text === 'false' ? false : undefined;
 }

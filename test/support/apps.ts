@@ -15,7 +15,12 @@ export const slow = { intercept: async (_, next) => (await sleep(20), next.handl
 /** Boots a real app on 127.0.0.1, and collects its log. */
 export async function boot(
   metadata,
-  { adapter = 'express', prepare = undefined, override = (builder) => builder } = {},
+  {
+    adapter = 'express',
+    appOptions = {},
+    prepare = undefined,
+    override = (builder) => builder,
+  } = {},
 ) {
   const logs = [];
   const levels = ['log', 'error', 'warn', 'debug', 'verbose'];
@@ -28,8 +33,8 @@ export async function boot(
   const module = await override(Test.createTestingModule(metadata)).setLogger(logger).compile();
   const app =
     adapter === 'fastify'
-      ? module.createNestApplication(new FastifyAdapter())
-      : module.createNestApplication();
+      ? module.createNestApplication(new FastifyAdapter(), appOptions)
+      : module.createNestApplication(appOptions);
   await prepare?.(app);
   await app.listen(0, '127.0.0.1').catch(async (error) => {
     await app.close().catch(() => undefined);

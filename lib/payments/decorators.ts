@@ -1,0 +1,76 @@
+import {
+  applyDecorators,
+  createParamDecorator,
+  type ExceptionFilter,
+  type ExecutionContext,
+  type NestInterceptor,
+  UseFilters,
+  UseGuards,
+  UseInterceptors,
+} from '@nestjs/common';
+import { defaultIfEmpty, tap } from 'rxjs';
+import { setPolicy } from '../guard/policy.js';
+import { Exchange, GENERAL_ERROR, logger } from './exchange.js';
+import { PaymentGuard } from './payment.guard.js';
+import { VkPaymentError } from './vk-payment.error.js';
+
+// Nearer to the handler than the app's own, so it sees the result as the handler gave it.
+const interceptor: NestInterceptor = {
+  intercept(context, next) {
+    const exchange = Exchange.of(context);
+    return next.handle().pipe(
+      defaultIfEmpty(undefined),
+      tap((value) => {
+        if (value === undefined || value === null) {
+          logger.error(
+            `The handler returned nothing for ${exchange.payment?.notification_type ?? ''}.`,
+          );
+          throw new VkPaymentError(GENERAL_ERROR, 'Unsupported notification');
+        }
+        exchange.succeed(value);
+      }),
+      tap({
+        error: (error) => {
+          exchange.fail(error);
+        },
+      }),
+    );
+  },
+};
+
+// Nest asks a method's filter first, and this one takes everything.
+const filter: ExceptionFilter = {
+  catch(error, host) {
+    if (host.getType() !== 'http') throw error;
+    const exchange = Exchange.of(host);
+    exchange.fail(error);
+    exchange.send();
+  },
+};
+
+/**
+ * Makes a `@Post()` route VK's payment callback. It checks the signature, needs no launch, and
+ * sends the handler's result or error as VK expects it.
+ */
+export function VkPaymentWebhook(): MethodDecorator {
+  return applyDecorators(
+    setPolicy('public'),
+    UseGuards(PaymentGuard),
+    UseInterceptors(interceptor),
+    UseFilters(filter),
+  );
+}
+
+const payment = createParamDecorator((_: undefined, context: ExecutionContext) => {
+  const verified = Exchange.find(context)?.payment;
+  if (verified) return verified;
+  const place = `${context.getClass().name}.${context.getHandler().name}`;
+  throw new Error(
+    `@VkPayment() is used in ${place}, but nothing was verified. Add @VkPaymentWebhook() there.`,
+  );
+});
+
+/** Injects the verified notification. Throws where `@VkPaymentWebhook()` did not check it. */
+export function VkPayment(): ParameterDecorator {
+  return payment();
+}

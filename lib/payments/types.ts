@@ -1,0 +1,82 @@
+interface Notification<Type extends string> {
+  /** In test mode it ends in `_test`, so that a handler does not pay a test order out unawares. */
+  readonly notification_type: Type | `${Type}_test`;
+  readonly app_id: number;
+  /** Who pays. */
+  readonly user_id: number;
+  readonly version?: string;
+  /** Every field but `sig`, as text. */
+  getData(): Record<string, string>;
+}
+
+interface Order {
+  /** The buyer chooses this text. */
+  readonly item: string;
+  readonly order_id: number;
+  /** Who gets the item. */
+  readonly receiver_id: number;
+}
+
+interface Question<Type extends string> extends Notification<Type>, Order {
+  readonly lang?: string;
+}
+
+interface OrderStatusChange extends Notification<'order_status_change'>, Order {
+  readonly status: 'chargeable' | 'refunded';
+  readonly date?: Date;
+  readonly item_id?: string;
+  readonly item_title?: string;
+  readonly item_price?: number;
+  readonly item_discount?: number;
+  readonly item_photo_url?: string;
+}
+
+interface SubscriptionStatusChange extends Notification<'subscription_status_change'> {
+  /** A number where it is digits. */
+  readonly subscription_id: number | string;
+  readonly item_id: string;
+  readonly status: 'chargeable' | 'active' | 'cancelled';
+  readonly item_price?: number;
+  readonly cancel_reason?: string;
+  readonly pending_cancel?: boolean;
+  readonly next_bill_time?: Date;
+}
+
+/** A verified notification, under VK's own names. The value is frozen. */
+export type VkPaymentNotification =
+  | Question<'get_item'>
+  | Question<'get_subscription'>
+  | OrderStatusChange
+  | SubscriptionStatusChange;
+
+interface Offer {
+  title: string;
+  /** In votes. */
+  price: number;
+  item_id?: string | number;
+  photo_url?: string;
+  expiration?: number;
+}
+
+/** What a handler returns for `get_item`. */
+export interface VkGetItemReply extends Offer {
+  discount?: number;
+}
+
+/** What a handler returns for `get_subscription`. */
+export interface VkGetSubscriptionReply extends Offer {
+  period: number;
+  trial_duration?: number;
+}
+
+/** What a handler returns for `order_status_change`. */
+export interface VkOrderStatusChangeReply {
+  order_id: number;
+  app_order_id?: number;
+}
+
+/** What a handler returns for `subscription_status_change`. */
+export interface VkSubscriptionStatusChangeReply {
+  subscription_id: number | string;
+  app_order_id?: number;
+}

@@ -1,0 +1,330 @@
+import { parse } from 'node:querystring';
+import {
+  BadGatewayException,
+  Controller,
+  Module,
+  Post,
+  UseGuards,
+  ValidationPipe,
+} from '@nestjs/common';
+import { Test } from '@nestjs/testing';
+import fc from 'fast-check';
+import { VkAuthModule, VkGroupRole } from 'nestjs-vk-auth';
+import { VkPayment, VkPaymentError, VkPaymentWebhook } from 'nestjs-vk-auth/payments';
+import { signPayment } from 'nestjs-vk-auth/testing';
+import { catchError, EMPTY, map, of, throwError } from 'rxjs';
+import request from 'supertest';
+import { ADAPTERS, boot, GLOBAL_GUARD } from '../support/apps.js';
+import { APP, OTHER_APP, pairsOf } from '../support/launches.js';
+import { slowProperty } from '../support/property.js';
+import { asInCases, CASES } from '../support/signature-cases.js';
+
+let server, seen, handle;
+beforeEach(() => {
+  seen = [];
+  handle = () => ({ order_id: 1 });
+});
+
+function webhook(path) {
+  @Controller(path)
+  @VkGroupRole(['admin'], { anyGroup: true })
+  class PaymentsController {
+    @Post()
+    @VkPaymentWebhook()
+    notify(@VkPayment() payment) {
+      seen.push(payment);
+      return handle(payment);
+    }
+  }
+  return PaymentsController;
+}
+
+@Controller('forgotten')
+class ForgottenController {
+  @Post()
+  @UseGuards({ canActivate: () => true })
+  notify(@VkPayment() payment) {
+    seen.push(payment);
+  }
+}
+
+const FORM = 'application/x-www-form-urlencoded';
+const send = (body, type = FORM, path = '/') =>
+  request(server.url).post(path).type(type).send(body);
+const reply = async (...args) =>
+  (
+    await send(...args)
+      .expect(200)
+      .expect('Content-Type', /json/)
+  ).body;
+const codeOf = async (...args) => (await reply(...args)).error?.error_code ?? 'ok';
+const signed = (overrides, app = APP) => signPayment(app, overrides).body;
+
+const OK = { response: { order_id: 1 } };
+const error = (error_code, error_msg, critical) => ({ error: { error_code, error_msg, critical } });
+const TRY_AGAIN = error(1, 'Internal error', false);
+const ORDER = { notification_type: 'order_status_change' };
+const SUBSCRIPTION = { notification_type: 'subscription_status_change' };
+
+const thrower = (thrown) => () => {
+  throw thrown;
+};
+
+describe.each(ADAPTERS)('%s', (adapter) => {
+  async function start({ providers = [GLOBAL_GUARD], ...options } = {}) {
+    const imports = [VkAuthModule.forRoot({ apps: [...CASES.options.apps, APP, OTHER_APP] })];
+    const controllers = [webhook(), ForgottenController];
+    server = await boot({ imports, controllers, providers }, { adapter, ...options });
+  }
+
+  describe('under APP_GUARD, in a class with a role', () => {
+    beforeAll(() => start());
+    afterAll(() => server.close());
+
+    test.each(CASES.payments)('$name', async ({ body, expect: expected, fields = {} }) => {
+      expect(await codeOf(body)).toBe(expected);
+      expect(seen).toHaveLength(expected === 'ok' ? 1 : 0);
+      for (const [name, value] of Object.entries(fields))
+        expect(asInCases(seen[0][name])).toBe(value);
+    });
+
+    test('the notification is frozen, and holds no sig', async () => {
+      const { body, payment } = signPayment(APP, { ...ORDER, site: 'vk', item_price: 0 });
+      expect(await reply(body)).toEqual(OK);
+      const { sig, ...data } = pairsOf(body);
+      expect([Object.isFrozen(seen[0]), seen[0].getData(), seen[0]]).toEqual([true, data, payment]);
+      expect(payment).toMatchObject({ item_price: 0, receiver_id: 1, status: 'chargeable' });
+      expect(JSON.stringify(seen[0])).not.toContain(sig);
+    });
+
+    test.each([
+      ['7', 7],
+      ['s-7', 's-7'],
+      ['9007199254740993', '9007199254740993'],
+    ])('subscription_id %s loses nothing', async (subscription_id, value) => {
+      await reply(signed({ ...SUBSCRIPTION, subscription_id }));
+      expect(seen[0].subscription_id).toBe(value);
+    });
+
+    test.each([
+      ['a repeated field', `${signed()}&item=item`, 11],
+      ['a repeated sig', `${signed()}&sig=a`, 11],
+      ['an empty body', '', 11],
+      ['too much text', signed({ item: 'x'.repeat(8192) }), 11],
+      ['an added field', `${signed()}&x=`, 10],
+      ['sig in upper case', signed().replace(/\w+$/, (sig) => sig.toUpperCase()), 10],
+      ["another app's key", signed({}, { ...APP, appSecret: OTHER_APP.appSecret }), 10],
+      ['no app', signed({ app_id: undefined }), 10],
+      [
+        'a test order made live',
+        signed({ notification_type: 'get_item_test' }).replace('_test', ''),
+        10,
+      ],
+    ])('%s is refused', async (_, body, code) => {
+      expect(await reply(body)).toEqual(error(code, expect.stringContaining('Invalid'), true));
+      expect(seen).toEqual([]);
+    });
+
+    test('a lone surrogate does not pass for the character that replaces it', async () => {
+      const body = { ...pairsOf(signed({ item: '\ufffd' })), item: '\ud800' };
+      expect(await codeOf(JSON.stringify(body), 'application/json')).toBe(11);
+    });
+
+    const text = fc.string({ unit: 'binary', minLength: 1, maxLength: 20 });
+    const splinter = fc.oneof(
+      fc.constantFrom(
+        ...'&=%+[]0',
+        '',
+        '&a[b]=1',
+        '&item[]=',
+        '&__proto__=1',
+        '&sig=',
+        '%FF',
+        '%00',
+      ),
+      text,
+    );
+    const edits = fc.array(fc.tuple(fc.nat(), fc.constantFrom(0, 1, 9), splinter), {
+      maxLength: 3,
+    });
+
+    slowProperty(
+      'after any edit, the handler gets the signed fields or nothing',
+      [text, edits],
+      async (item, all) => {
+        const { body, payment } = signPayment(APP, { ...ORDER, item });
+        const edited = all.reduce((rest, [at, cut, put]) => {
+          const start = at % (rest.length + 1);
+          return rest.slice(0, start) + put + rest.slice(start + cut);
+        }, body);
+        seen = [];
+        const { status, body: answer } = await send(edited);
+        const code = answer.response ? 'ok' : (answer.error?.error_code ?? status);
+        expect(edited === body ? ['ok'] : ['ok', 10, 11, 400]).toContain(code);
+        expect(seen.map((one) => one.getData())).toEqual(code === 'ok' ? [payment.getData()] : []);
+      },
+    );
+
+    const types = [FORM, `${FORM}; charset=koi8-r`, 'application/json', 'text/plain', 'image/png'];
+    slowProperty(
+      'no other body reaches the handler or gives a 500',
+      [
+        fc.oneof(
+          fc.json(),
+          fc.array(splinter).map((parts) => parts.join('')),
+        ),
+        fc.constantFrom(...types),
+      ],
+      async (body, type) => {
+        const { status, body: answer } = await send(body, type);
+        // The 4xx are the body parser's, which comes before any route.
+        expect([10, 11, 400, 415]).toContain(answer.error?.error_code ?? status);
+        expect(seen).toEqual([]);
+      },
+    );
+  });
+
+  describe('in an app of its own', () => {
+    afterEach(() => server.close());
+
+    test('a signed notification with a bad field is warned of once, and a forged one never', async () => {
+      await start();
+      const faults = [
+        { notification_type: 'get_gift\n' },
+        { order_id: 'x' },
+        { item: '' },
+        { ...ORDER, item_price: '-1' },
+        { ...SUBSCRIPTION, status: 'refunded' },
+      ];
+      for (const fault of faults) expect(await codeOf(signed({ ...fault, sig: 'a' }))).toBe(10);
+      expect(server.logged('warn')).toEqual([]);
+      for (const fault of [...faults, ...faults]) expect(await codeOf(signed(fault))).toBe(11);
+      expect(server.logged('warn').map((line) => /refused: (\w+).*$/.exec(line)[1])).toEqual(
+        faults.map((fault) => Object.keys(fault).at(-1)),
+      );
+    });
+
+    const wrap = { intercept: (_, next) => next.handle().pipe(map((data) => ({ data }))) };
+    const remap = (to) => ({ intercept: (_, next) => next.handle().pipe(catchError(to)) });
+    const ownFilter = { catch: (_, host) => host.getArgByIndex(1).status(418).send({ own: true }) };
+    const strict = new ValidationPipe({ validateCustomDecorators: true, whitelist: true });
+
+    test.each([
+      ['nothing else', () => undefined],
+      ['a global filter', (app) => app.useGlobalFilters(ownFilter)],
+      ['a global pipe', (app) => app.useGlobalPipes(strict)],
+      ['an interceptor that wraps results', (app) => app.useGlobalInterceptors(wrap)],
+      [
+        'one that replaces errors',
+        (app) =>
+          app.useGlobalInterceptors(remap(() => throwError(() => new BadGatewayException()))),
+      ],
+      ['one that swallows them', (app) => app.useGlobalInterceptors(remap(() => of('fine')))],
+    ])("with %s, every reply has VK's shape", async (_, prepare) => {
+      await start({ prepare });
+      const body = signed();
+      const { sig } = pairsOf(body);
+      expect(await reply(`${body}0`)).toEqual(error(10, 'Invalid signature', true));
+      for (const [handler, expected, logged] of [
+        [async () => OK.response, OK],
+        [() => of(OK.response), OK],
+        [thrower(new VkPaymentError(20, 'No such item')), error(20, 'No such item', true)],
+        [thrower(new VkPaymentError(2, 'Later', { critical: false })), error(2, 'Later', false)],
+        [
+          thrower(new Error(`No database for \x1b[2J${body}`)),
+          TRY_AGAIN,
+          'No database for \\u001b',
+        ],
+        [thrower(new BadGatewayException()), TRY_AGAIN, 'Bad Gateway'],
+        [thrower(Object.create(null)), TRY_AGAIN, 'Object'],
+        [() => ({ order_id: 1n }), TRY_AGAIN, 'BigInt'],
+        ...[undefined, null, EMPTY].map((nothing) => [
+          () => nothing,
+          error(1, expect.any(String), true),
+          'get_item',
+        ]),
+      ]) {
+        handle = handler;
+        const before = server.logged('error').length;
+        expect(await reply(body)).toEqual(expected);
+        expect(server.logged('error').slice(before)).toEqual(
+          logged ? [expect.stringContaining(logged)] : [],
+        );
+      }
+      for (const secret of [sig, APP.appSecret])
+        expect(server.logged().join()).not.toContain(secret);
+    });
+
+    test.each([
+      [
+        'an interceptor whose commit fails',
+        (app) =>
+          app.useGlobalInterceptors({
+            intercept: (_, next) => next.handle().pipe(map(thrower(new Error()))),
+          }),
+      ],
+      ["another guard's refusal", (app) => app.useGlobalGuards({ canActivate: () => false })],
+    ])('%s asks VK to try again', async (_, prepare) => {
+      await start({ prepare });
+      expect(await reply(signed())).toEqual(TRY_AGAIN);
+      expect(server.logged('error')).toHaveLength(1);
+    });
+
+    test('@VkPayment() throws without the webhook', async () => {
+      await start({ providers: [] });
+      await send(signed(), FORM, '/forgotten').expect(500);
+      expect(seen).toEqual([]);
+      expect(server.logged('error').join()).toMatch(
+        /ForgottenController\.notify.*@VkPaymentWebhook/,
+      );
+    });
+
+    test('bodyParser: false cancels no order', async () => {
+      await start({ appOptions: { bodyParser: false } });
+      if (adapter === 'fastify') return void (await send(signed()).expect(415));
+      expect([await reply(signed()), await reply(signed())]).toEqual([TRY_AGAIN, TRY_AGAIN]);
+      expect(server.logged('warn')).toEqual([expect.stringContaining('useBodyParser')]);
+    });
+
+    test("and works with the manual's remedy", async () => {
+      const prepare = (app) =>
+        adapter === 'fastify'
+          ? app.useBodyParser(FORM, {}, (_, body, done) => done(null, parse(String(body))))
+          : app.useBodyParser('urlencoded');
+      await start({ appOptions: { bodyParser: false }, prepare });
+      expect(await reply(signed())).toEqual(OK);
+    });
+  });
+});
+
+test("a feature module's webhook takes its own app's keys", async () => {
+  @Module({
+    imports: [VkAuthModule.forRoot({ ...OTHER_APP, isGlobal: false })],
+    controllers: [webhook()],
+    providers: [{ provide: 'SLOW', useFactory: () => new Promise((done) => setTimeout(done, 20)) }],
+  })
+  class FeatureModule {}
+  server = await boot({ imports: [VkAuthModule.forRoot(APP), FeatureModule] });
+  const codes = [await codeOf(signed()), await codeOf(signed({}, OTHER_APP))];
+  await server.close();
+  expect(codes).toEqual([10, 'ok']);
+});
+
+test('without VkAuthModule a unit test compiles, and an app stops at boot', async () => {
+  @Controller()
+  class Alone {
+    @Post()
+    @VkPaymentWebhook()
+    notify() {}
+  }
+  await Test.createTestingModule({ controllers: [Alone] }).compile();
+  await expect(boot({ controllers: [Alone] })).rejects.toThrow('needs VkAuthModule');
+});
+
+test('signPayment reproduces the cases, and names an invalid field', () => {
+  for (const { body } of CASES.payments.filter((one) => one.expect === 'ok')) {
+    const { sig, ...fields } = pairsOf(body);
+    expect(CASES.options.apps.map((app) => pairsOf(signed(fields, app)).sig)).toContain(sig);
+  }
+  expect(() => signPayment(APP, { order_id: undefined }).payment).toThrow('order_id');
+});
