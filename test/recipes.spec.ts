@@ -1,51 +1,115 @@
-import { resolve } from 'node:path';
 import { jest } from '@jest/globals';
 import { ApolloDriver } from '@nestjs/apollo';
+import { CacheModule } from '@nestjs/cache-manager';
 import * as common from '@nestjs/common';
 import * as core from '@nestjs/core';
-import { VkAuthModule, VkLaunchGuard } from 'nestjs-vk-auth';
+import { JwtModule } from '@nestjs/jwt';
+import { VkAuthModule, VkLaunch, VkLaunchGuard } from 'nestjs-vk-auth';
 import request from 'supertest';
-import { boot } from './support/apps.js';
-import { writeExamples } from './support/examples.js';
+import { ADAPTERS, boot, headersOf } from './support/apps.js';
+import { database } from './support/database.js';
 import { bootGraphql } from './support/graphql-app.js';
-import { APP, expired, EXPIRED, forged, INVALID, launch } from './support/launches.js';
+import { APP, APP_ENV, expired, EXPIRED, forged, INVALID, launch } from './support/launches.js';
+import { examplesOf } from './support/recipes.js';
 
-const { Controller, Get, UseGuards } = common;
+const { All, Controller, Get, UseGuards } = common;
 
-// The throttler calls require() on Nest, which Jest can do by itself only from Node 24.9.
+// The throttler and nestjs-pino call require() on Nest, which Jest can do by itself only from Node 24.9.
 jest.doMock('@nestjs/common', () => common);
 jest.doMock('@nestjs/core', () => core);
 
-writeExamples('docs/recipes.md', 'build/recipes');
-const recipe = (name) => import(resolve(`build/recipes/${name}.ts`));
+const recipe = examplesOf('docs/recipes.md');
+
+let calls;
+beforeEach(() => void (calls = 0));
 
 @Controller('ping')
 @UseGuards(VkLaunchGuard)
 class PingController {
   @Get()
   ping() {}
+
+  @All('me')
+  me(@VkLaunch('vk_user_id') id) {
+    return { id, call: ++calls };
+  }
 }
 
 const imports = [VkAuthModule.forRoot(APP)];
 const controllers = [PingController];
+// nestjs-pino keeps its first output for the whole process.
+const pinoOutput = { write() {} };
 let server;
 afterEach(() => server.close());
 
-test("find or create the user's record", async () => {
-  const { Users, ProfileController } = await recipe('users');
-  const table = new Map();
-  const upsert = async (vkId) =>
-    table.get(vkId) ?? table.set(vkId, { id: table.size + 1, vkId }).get(vkId);
-  server = await boot({
-    imports,
-    controllers: [ProfileController],
-    providers: [{ provide: Users, useValue: { upsert } }],
-  });
-  await server.get('/profile', launch()).expect({ id: 1, vkId: 42 });
-  await server.get('/profile', launch({ vk_user_id: 7 })).expect({ id: 2, vkId: 7 });
-  await server.get('/profile', launch()).expect({ id: 1, vkId: 42 });
-  await server.get('/profile', forged({ vk_user_id: 8 })).expect(401);
-  expect(table.size).toBe(2);
+test('find or create the user, with bans', async () => {
+  const { SCHEMA, vkAuth } = await recipe('users');
+  const { db, module, rows } = await database();
+  await db.exec(SCHEMA);
+  jest.replaceProperty(process, 'env', { ...process.env, ...APP_ENV });
+  server = await boot({ imports: [module, vkAuth] });
+
+  const user = launch({ vk_user_id: 2 ** 40 });
+  await Promise.all(
+    Array.from({ length: 20 }, () => server.get('/profile', user).expect(200, { id: 1 })),
+  );
+  await server.get('/profile', forged()).expect(401);
+  expect(await rows('SELECT vk_id FROM users')).toEqual([{ vk_id: 2 ** 40 }]);
+
+  await db.exec('UPDATE users SET banned = true');
+  expect((await server.get('/profile', user).expect(403)).body.errorCode).toBe('VK_USER_REFUSED');
+  await server.get('/profile', launch()).expect(200);
+  await db.close();
+  await server.get('/profile', launch()).expect(500);
+}, 60_000);
+
+test('exchange a launch for a JWT, or accept either', async () => {
+  const { SessionController } = await recipe('session');
+  const jwt = JwtModule.register({ secret: 'own-secret' });
+  server = await boot({ imports: [...imports, jwt], controllers: [SessionController] });
+  const exchange = (caller) => request(server.url).post('/session').set(headersOf(caller));
+  const session = { authorization: `Bearer ${(await exchange(launch())).body.token}` };
+  await server.get('/session', session).expect(200, { id: 42 });
+  await server.get('/session', launch({ vk_user_id: 7 })).expect(200, { id: 7 });
+  for (const bad of [undefined, forged(), { authorization: `${session.authorization}x` }]) {
+    await server.get('/session', bad).expect(401, INVALID);
+  }
+  await exchange(session).expect(401);
+});
+
+test.each(ADAPTERS)('the launch in the query or the body, on %s', async (adapter) => {
+  const { getCredential } = await recipe('get-credential');
+  server = await boot(
+    { imports: [VkAuthModule.forRoot({ ...APP, getCredential })], controllers },
+    { adapter },
+  );
+  const inQuery = ({ query }) => server.get(`/ping?launch=${encodeURIComponent(`?${query}`)}`);
+  await inQuery(launch()).expect(200);
+  await inQuery(forged()).expect(401);
+  await request(server.url).put('/ping/me').send({ launch: launch().query }).expect(200);
+  await server.get('/ping', launch()).expect(200);
+  await server.get('/ping').expect(401);
+});
+
+test('cache by user', async () => {
+  const { UserCacheInterceptor } = await recipe('user-cache');
+  const providers = [{ provide: core.APP_INTERCEPTOR, useClass: UserCacheInterceptor }];
+  server = await boot({ imports: [...imports, CacheModule.register()], controllers, providers });
+  await server.get('/ping/me', launch()).expect({ id: 42, call: 1 });
+  await server.get('/ping/me', launch({ vk_user_id: 7 })).expect({ id: 7, call: 2 });
+  await server.get('/ping/me', launch()).expect({ id: 42, call: 1 });
+});
+
+test.each(ADAPTERS)("keep the launch out of pino's log, on %s", async (adapter) => {
+  const { pinoHttp } = await recipe('logging');
+  const { LoggerModule } = await import('nestjs-pino');
+  const logger = LoggerModule.forRoot({ pinoHttp: [pinoHttp, pinoOutput] });
+  server = await boot({ imports: [...imports, logger], controllers }, { adapter });
+  const logged = new Promise((write) => (pinoOutput.write = write));
+  const user = launch();
+  await server.get('/ping', user).set('Referer', `https://app.example/?${user.query}`).expect(200);
+  expect(await logged).not.toContain(user.params.sign);
+  expect(JSON.parse(await logged).vkUserId).toBe(42);
 });
 
 test('rate-limit by user', async () => {

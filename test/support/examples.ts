@@ -1,15 +1,36 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-/** Writes a page's TypeScript examples to `folder`, each under the name in its first line. */
+const ADDITION = /^\/\/ .* (src\/[\w.-]+\.ts)\n/;
+
+const examplesIn = (page) =>
+  [...readFileSync(page, 'utf8').matchAll(/^```(?:ts|typescript)\n(.*?)^```/gms)].map(
+    ([, code]) => code,
+  );
+
+/** Writes a page's whole TypeScript files to `folder`, each under the name in its first line. */
 export function writeExamples(page, folder) {
   mkdirSync(folder, { recursive: true });
-  return [...readFileSync(page, 'utf8').matchAll(/^```(?:ts|typescript)\n(.*?)^```/gms)].map(
-    ([, code]) => {
+  return examplesIn(page)
+    .filter((code) => !ADDITION.test(code))
+    .map((code) => {
       const name = /^\/\/ ([\w.-]+\.ts)\n/.exec(code)?.[1];
       if (!name) throw new Error(`An example in ${page} does not start with "// name.ts".`);
       writeFileSync(join(folder, name), code);
       return join(folder, name);
-    },
-  );
+    });
+}
+
+/** Does to an app from `nest new` what a quick start asks of its reader. */
+export function followQuickStart(page, app) {
+  writeFileSync(join(app, '.env'), /^```ini\n(.*?)^```/ms.exec(readFileSync(page, 'utf8'))[1]);
+  for (const code of examplesIn(page).filter((one) => ADDITION.test(one))) {
+    const file = join(app, ADDITION.exec(code)[1]);
+    const modules = /imports: \[(.*)\]/s.exec(code)?.[1] ?? '';
+    const methods = /Controller \{(.*)\}/s.exec(code)?.[1] ?? '';
+    const generated = readFileSync(file, 'utf8')
+      .replace('imports: [', (start) => start + modules)
+      .replace(/\}\s*$/, (end) => methods + end);
+    writeFileSync(file, code.match(/^import .*\n/gm).join('') + generated);
+  }
 }

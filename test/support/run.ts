@@ -1,0 +1,17 @@
+import { spawnSync } from 'node:child_process';
+import { delimiter, join } from 'node:path';
+
+export const MINUTES = 60_000;
+
+export function run(cwd, command, ...args) {
+  // The app's own binaries come first, so that an app with the "node" package runs on it.
+  const PATH = join(cwd, 'node_modules/.bin') + delimiter + process.env.PATH;
+  const env = { ...process.env, PATH };
+  const result = spawnSync(command, args, { cwd, env, encoding: 'utf8', timeout: 10 * MINUTES });
+  if (result.status !== 0) {
+    throw new Error(
+      `${command} ${args.join(' ')}\n${result.error ?? ''}${result.stdout}${result.stderr}`,
+    );
+  }
+  return result.stdout;
+}
