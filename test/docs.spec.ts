@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import ts from 'typescript';
 import { writeExamples } from './support/examples.js';
@@ -9,7 +9,10 @@ test('the TypeScript examples compile under strict, against the built package', 
   const files = PAGES.flatMap((page) =>
     writeExamples(page, join('build/examples', basename(page))),
   );
-  const program = ts.createProgram(files, {
+  // What Jest or Vitest declares in a user's project.
+  const globals = 'build/examples/globals.d.ts';
+  writeFileSync(globals, 'declare const test: Function, afterEach: Function;');
+  const program = ts.createProgram([...files, globals], {
     strict: true,
     module: ts.ModuleKind.NodeNext,
     types: ['node'],
@@ -24,16 +27,26 @@ test('the TypeScript examples compile under strict, against the built package', 
       ({ file, messageText }) =>
         `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`,
     );
-  expect(files).toContain(join('build/examples/README.md/app.module.ts'));
+  expect(files).toContain(join('build/examples/api.md/app.module.ts'));
   expect(problems).toEqual([]);
 }, 120_000);
 
-test('links lead to files that exist', () => {
-  const targets = PAGES.flatMap((page) =>
-    [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, path]) =>
-      join(dirname(page), path),
+const anchorsOf = (page) =>
+  [...readFileSync(page, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\p{L}\d -]/gu, '')
+      .replaceAll(' ', '-'),
+  );
+
+test('links lead to files and headings that exist', () => {
+  const links = PAGES.flatMap((page) =>
+    [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].map(
+      ([, path, anchor]) => [path ? join(dirname(page), path) : page, anchor],
     ),
   );
-  expect(targets.length).toBeGreaterThan(0);
-  expect(targets.filter((path) => !existsSync(path))).toEqual([]);
+  const leads = ([file, anchor]) =>
+    existsSync(file) && (!anchor || anchorsOf(file).includes(anchor));
+  expect(links.length).toBeGreaterThan(0);
+  expect(links.filter((link) => !leads(link))).toEqual([]);
 });
