@@ -1,25 +1,21 @@
-import { spawnSync } from 'node:child_process';
-import { copyFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import {
+  copyFileSync,
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, join, resolve } from 'node:path';
-import { writeExamples } from '../support/examples.js';
+import { join, resolve } from 'node:path';
+import { followQuickStart } from '../support/examples.js';
+import { MINUTES, run } from '../support/run.js';
 
-const MINUTES = 60_000;
 const root = mkdtempSync(join(tmpdir(), 'vk-package-'));
 let tarball, packed;
-
-function run(cwd, command, ...args) {
-  // The app's own binaries come first, so that an app with the "node" package runs on it.
-  const PATH = join(cwd, 'node_modules/.bin') + delimiter + process.env.PATH;
-  const env = { ...process.env, PATH, VK_APP_ID: '1', VK_APP_SECRET: 'example-key' };
-  const result = spawnSync(command, args, { cwd, env, encoding: 'utf8', timeout: 10 * MINUTES });
-  if (result.status !== 0) {
-    throw new Error(
-      `${command} ${args.join(' ')}\n${result.error ?? ''}${result.stdout}${result.stderr}`,
-    );
-  }
-  return result.stdout;
-}
 
 beforeAll(() => {
   [packed] = JSON.parse(run(resolve(), 'npm', 'pack', '--json', '--pack-destination', root));
@@ -91,7 +87,8 @@ test.each([
       return JSON.parse(run(app, 'node', ...jest.slice(nest < 12 ? 1 : 0))).numPassedTests;
     }
 
-    writeExamples('README.md', app);
+    mkdirSync(app);
+    writeFileSync(join(app, '.env'), 'VK_APP_ID=1\nVK_APP_SECRET=example-key');
     write('package.json', { private: true, type, jest: { transform: {}, testTimeout: 30_000 } });
     const decorators = { experimentalDecorators: true, emitDecoratorMetadata: true };
     const layout = {
@@ -114,7 +111,7 @@ test.each([
     expect(run(app, 'npm', 'ls', '--all', '--parseable')).not.toMatch(
       /@nestjs.(websockets|graphql)/,
     );
-    expect(compileAndTest('http')).toBe(3);
+    expect(compileAndTest('http')).toBe(4);
     expect(run(app, 'nestjs-vk-auth', 'sign')).toMatch(/^Bearer vk_/);
     const oneCopy =
       "import('nestjs-vk-auth').then((esm) => console.log(esm.VkLaunchGuard === require('nestjs-vk-auth').VkLaunchGuard))";
@@ -122,6 +119,44 @@ test.each([
 
     install('socket.io-client@4', ...nestPackages('websockets', 'platform-socket.io'));
     expect(compileAndTest('gateway')).toBe(1);
+  },
+  20 * MINUTES,
+);
+
+test.each([
+  { cli: 11, flags: [], config: '@nestjs/config@4' },
+  // Without its telemetry, which would call another host.
+  { cli: 12, flags: ['--no-observe'], config: '@nestjs/config' },
+])(
+  'both quick starts work in an app from CLI $cli',
+  async ({ cli, flags, config }) => {
+    const name = `new-${cli}`;
+    const app = join(root, name);
+    const nest = ['--yes', `@nestjs/cli@${cli}`, 'new', name, '--package-manager=npm'];
+    run(root, 'npx', ...nest, '--skip-git', '--skip-install', ...flags);
+    run(app, 'npm', 'install', '--no-audit', '--no-fund', tarball, config);
+    const main = join(app, 'src/main.ts');
+    const listen = "await app.listen(0, '127.0.0.1'); process.send?.(await app.getUrl());";
+    writeFileSync(main, readFileSync(main, 'utf8').replace(/await app\.listen.*/, listen));
+    cpSync(join(app, 'src'), `${app}-src`, { recursive: true });
+
+    for (const page of ['README.md', 'docs/quick-start.ru.md']) {
+      cpSync(`${app}-src`, join(app, 'src'), { recursive: true });
+      followQuickStart(page, app);
+      run(app, 'npm', 'test');
+      run(app, 'npm', 'run', 'build');
+      const server = spawn('node', ['dist/main.js'], {
+        cwd: app,
+        stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+      });
+      try {
+        const [url] = await Promise.race([once(server, 'message'), once(server, 'exit')]);
+        const curl = /^curl .*/m.exec(readFileSync(page, 'utf8'))[0];
+        expect(run(app, 'sh', '-c', curl.replace('http://127.0.0.1:3000', url))).toBe('{"id":42}');
+      } finally {
+        server.kill();
+      }
+    }
   },
   20 * MINUTES,
 );

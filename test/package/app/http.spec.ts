@@ -6,6 +6,7 @@ import {
   Injectable,
   Module,
   type ModuleMetadata,
+  Post,
   UseGuards,
 } from '@nestjs/common';
 import { Test } from '@nestjs/testing';
@@ -16,10 +17,10 @@ import {
   VkLaunchGuard,
   VkMiniAppAuthenticator,
 } from 'nestjs-vk-auth';
-import { signLaunch, type SignedLaunch } from 'nestjs-vk-auth/testing';
-import { AppModule } from './app.module.js'; // The README's example.
+import { VkPayment, type VkPaymentNotification, VkPaymentWebhook } from 'nestjs-vk-auth/payments';
+import { signLaunch, signPayment, type SignedLaunch } from 'nestjs-vk-auth/testing';
 
-const APP = { appId: process.env.VK_APP_ID, appSecret: process.env.VK_APP_SECRET };
+const APP = { appId: 1, appSecret: 'example-key' };
 const OTHER_APP = { appId: 2, appSecret: 'other-key' };
 
 @Injectable()
@@ -36,10 +37,28 @@ class AdminController {
   }
 }
 
+@Controller()
+@UseGuards(VkLaunchGuard)
+class AppController {
+  @Get('me')
+  me(@VkLaunch('vk_user_id') id: number) {
+    return { id };
+  }
+
+  @Post('pay')
+  @VkPaymentWebhook()
+  pay(@VkPayment() payment: VkPaymentNotification) {
+    return payment.notification_type === 'get_item' ? { title: payment.item } : undefined;
+  }
+}
+
+@Module({ imports: [VkAuthModule.forRoot(APP)], controllers: [AppController] })
+class AppModule {}
+
 // @ts-expect-error The compiler checks the key.
 VkLaunch('user_id');
 
-function feature(path: string, app: typeof APP | typeof OTHER_APP) {
+function feature(path: string, app: typeof APP) {
   @Controller(path)
   @UseGuards(VkLaunchGuard)
   class FeatureController {
@@ -72,7 +91,7 @@ async function get(path: string, { authorization }: SignedLaunch) {
   return `${response.status} ${body.id ?? body.path ?? body.errorCode}`;
 }
 
-test("the README's example authenticates, and the authenticator is injected by class", async () => {
+test('the guard authenticates, and the authenticator is injected by class', async () => {
   await start({ imports: [AppModule], controllers: [AdminController], providers: [Consumer] });
   const launch = signLaunch(APP, { vk_user_id: 42, vk_group_id: 7, vk_viewer_group_role: 'admin' });
   assert.equal(app.get(Consumer).authenticator.isSigned(launch.params), true);
@@ -93,3 +112,10 @@ test.each([false, true])(
     assert.equal(await get('/b', signLaunch(OTHER_APP)), '200 b');
   },
 );
+
+test('the entry points share one module', async () => {
+  await start({ imports: [AppModule] });
+  const body = new URLSearchParams(signPayment(APP, { item: 'coins' }).body);
+  const response = await fetch(`${await app.getUrl()}/pay`, { method: 'POST', body });
+  assert.equal(await response.text(), '{"response":{"title":"coins"}}');
+});
