@@ -19,10 +19,12 @@ test('the TypeScript examples compile under strict, against the built package', 
     isolatedModules: true,
     experimentalDecorators: true,
     emitDecoratorMetadata: true,
-    skipLibCheck: true,
   });
-  const problems = ts
-    .getPreEmitDiagnostics(program)
+  // The package's own declarations are checked too, as they are without skipLibCheck.
+  const problems = program
+    .getSourceFiles()
+    .filter(({ fileName }) => !fileName.includes('node_modules'))
+    .flatMap((file) => ts.getPreEmitDiagnostics(program, file))
     .map(
       ({ file, messageText }) =>
         `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`,

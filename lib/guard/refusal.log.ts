@@ -6,7 +6,8 @@ export class RefusalLog {
   readonly #logger = new Logger('VkLaunchGuard');
   readonly #warned = new Set<string>();
 
-  refused({ reason, message, lockOut }: Refusal): void {
+  refused(refusal: Refusal): void {
+    const { reason, message, lockOut } = refusal;
     this.debug(reason, message);
     if (!lockOut || this.#warned.has(lockOut.cause)) return;
     this.#warned.add(lockOut.cause);
