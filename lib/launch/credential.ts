@@ -7,6 +7,7 @@ import { malformed, refuse, type Unreadable } from './refusal.js';
 
 // Any word needs a space after it, or a short line of wrapped base64 would pass for one.
 const SCHEMES = /(?:(?:bearer|vk)(?:(?! )\s+|$)|[a-z][\w-]{0,31} \s*)*/iy;
+const KNOWN_SCHEME = /^(?:bearer|vk)(?:\s|$)/i;
 const MISSING = 'No launch parameters were sent.';
 
 /** Reads a credential in any of the forms that front ends send. Never throws. */
@@ -36,6 +37,7 @@ function readText(credential: string): Pairs | Unreadable {
 
 export function withoutScheme(credential: string): string {
   const text = credential.trim();
+  if (!text.includes(' ') && !KNOWN_SCHEME.test(text)) return text;
   SCHEMES.lastIndex = 0;
   SCHEMES.test(text);
   return text.slice(SCHEMES.lastIndex);

@@ -12,7 +12,7 @@ const ESCAPE =
   '%(?:[01][0-9A-F]|2[1-9A-CF]|3[A-F]|[46]0|5[B-E]|7[B-F]|(?:C[2-9A-F]|D[0-9A-F])%[89AB][0-9A-F])';
 const ENCODED = String.raw`[\w.+-]*(?:${ESCAPE}[\w.+-]*)*`;
 // Any run of typed fields that are in order and encoded already, and so signed as they stand.
-const RUN = new RegExp(FIELD_NAMES.map((name) => `(?:${name}=(${ENCODED})&)?`).join(''), 'y');
+const RUN = new RegExp(FIELD_NAMES.map((name) => `(?:${name}=(${ENCODED})(?:&|$)|)`).join(''), 'y');
 // A pair that neither decoding nor encoding would change, as `sign` is.
 const PLAIN_PAIR = /^[\w.-]+=[\w.-]*$/;
 
@@ -21,7 +21,7 @@ const PLAIN_PAIR = /^[\w.-]+=[\w.-]*$/;
  * those other pairs are encoded again, and only keys that are out of order are sorted.
  */
 export function readQuery(text: string): Pairs | Unreadable {
-  const query = `${queryOf(text)}&`;
+  const query = queryOf(text);
   const signed = new SignedPairs();
   const ignored: string[] = [];
   let sign: string | undefined;
@@ -35,7 +35,8 @@ export function readQuery(text: string): Pairs | Unreadable {
       if (start === query.length) break;
     }
 
-    const pair = query.slice(start, query.indexOf('&', start));
+    const end = query.indexOf('&', start);
+    const pair = query.slice(start, end < 0 ? query.length : end);
     start += pair.length + 1;
     const isPlain = PLAIN_PAIR.test(pair);
     const rawKey = keyOf(pair);
@@ -59,8 +60,10 @@ export function readQuery(text: string): Pairs | Unreadable {
   return { signedText, values: signed.values, sign, ignored };
 }
 
+const NO_VALUES = FIELD_NAMES.map((): string | undefined => undefined);
+
 class SignedPairs {
-  readonly values = new Array<string | undefined>(FIELD_NAMES.length);
+  readonly values = NO_VALUES.slice();
   /** The encoded pairs as they came, each with an `&` after it. */
   private encoded = '';
   private lastKey = '';
@@ -83,7 +86,7 @@ class SignedPairs {
   add(key: string, value: string, encoded: string): void {
     const field = FIELD_NAMES.indexOf(key);
     if (field >= 0) this.values[field] = value;
-    this.append(`${encoded}&`, key, key);
+    this.append(encoded, key, key);
   }
 
   text(): string | Unreadable {
@@ -97,7 +100,7 @@ class SignedPairs {
   }
 
   private append(encoded: string, firstKey: string, lastKey: string): void {
-    this.encoded += encoded;
+    this.encoded += encoded[encoded.length - 1] === '&' ? encoded : `${encoded}&`;
     this.isSorted &&= this.lastKey < firstKey;
     this.lastKey = lastKey;
   }
