@@ -1,67 +1,72 @@
-import autocannon from 'autocannon';
+import { Agent, get } from 'node:http';
+import { text } from 'node:stream/consumers';
 import { queryOf } from './launches.js';
 import { median, printTable, shuffled } from './measure.js';
 import { withServer } from './with-server.js';
 
-const PROCESSES = 6;
-const WARM_UP_ROUNDS = 4;
-const ROUNDS = 16;
-const REQUESTS = { Express: 2000, Fastify: 3000 };
+const PROCESSES = 8;
+const WARM_UP_ROUNDS = 60;
+// Many short rounds: the machine's speed changes within a long one.
+const ROUNDS = 200;
+const REQUESTS = 100;
+const CONNECTIONS = 50;
 // "twin" is "bare" again, and shows how far two equal routes differ.
 const ROUTES = ['open', 'plain', 'bare', 'twin', 'ours'] as const;
 
+/** The server's own CPU time, in µs a request, so that the client does not count. */
 type Round = Record<(typeof ROUTES)[number], number>;
 
-/** The server's own CPU time, in µs a request, so that the load generator does not count. */
-async function cpuTime(url: string, route: string, amount: number): Promise<number> {
-  const used = async (): Promise<number> => Number(await (await fetch(`${url}/cpu`)).text());
+async function roundsOf(url: string): Promise<Round[]> {
+  const agent = new Agent({ keepAlive: true, maxSockets: CONNECTIONS });
+  const call = (route: string, authorization = ''): Promise<string> =>
+    new Promise((resolve, reject) => {
+      get(`${url}/${route}`, { agent, headers: { authorization } }, (response) => {
+        if (response.statusCode === 200) resolve(text(response));
+        else reject(new Error(`${route} failed under load.`));
+      }).on('error', reject);
+    });
   // Every route gets such headers, so that the guard is the only difference.
-  const requests = Array.from({ length: 100 }, (_, i) => ({
-    path: `/${route}`,
-    headers: { authorization: `Bearer ${queryOf(i)}` },
-  }));
-  const before = await used();
-  const result = await autocannon({
-    url,
-    requests,
-    connections: 10,
-    pipelining: 4,
-    amount,
-    sampleInt: 10,
-  });
-  if (result.non2xx || result.errors) throw new Error(`${route} failed under load.`);
-  return ((await used()) - before) / amount;
-}
+  const headers = Array.from({ length: REQUESTS }, (_, i) => `Bearer ${queryOf(i)}`);
 
-async function roundsOf(url: string, amount: number): Promise<Round[]> {
   const rounds: Round[] = [];
   for (let i = 0; i < WARM_UP_ROUNDS + ROUNDS; i++) {
     const round = { open: 0, plain: 0, bare: 0, twin: 0, ours: 0 };
-    for (const route of shuffled(ROUTES)) round[route] = await cpuTime(url, route, amount);
+    for (const route of shuffled(ROUTES)) {
+      const before = Number(await call('cpu'));
+      await Promise.all(headers.map((header) => call(route, header)));
+      round[route] = (Number(await call('cpu')) - before) / REQUESTS;
+    }
     rounds.push(round);
   }
+  agent.destroy();
   return rounds.slice(WARM_UP_ROUNDS);
 }
 
-const added = (rounds: Round[], route: keyof Round): number =>
-  median(rounds.map((round) => round[route] - round.open));
+const mean = (values: readonly number[]): number => values.reduce((a, b) => a + b) / values.length;
+
+const added = (rounds: Round[], route: keyof Round, average = median): number =>
+  average(rounds.map((round) => round[route] - round.open));
 
 export async function benchHttp(): Promise<void> {
-  for (const [adapter, amount] of Object.entries(REQUESTS)) {
+  for (const adapter of ['Express', 'Fastify']) {
     const processes: Round[][] = [];
-    for (let i = 0; i < PROCESSES; i++) {
-      processes.push(await withServer(adapter, (url) => roundsOf(url, amount)));
-    }
+    for (let i = 0; i < PROCESSES; i++) processes.push(await withServer(adapter, roundsOf));
     const all = processes.flat();
+    const open = all.map((round) => round.open);
     const ratio = (route: keyof Round, base: keyof Round): (string | number)[] => {
       const each = processes.map((rounds) => added(rounds, route) / added(rounds, base));
-      const overall = added(all, route) / added(all, base);
-      return [`${route} ÷ ${base}`, overall, Math.min(...each), Math.max(...each)];
+      const overall = [median, mean].map((by) => added(all, route, by) / added(all, base, by));
+      return [`${route} ÷ ${base}`, ...overall, Math.min(...each), Math.max(...each)];
     };
+    // The median round has no garbage collection in it. The mean has, and is far noisier.
     printTable(`${adapter}: server CPU time, ${PROCESSES} processes × ${ROUNDS} shuffled rounds`, [
-      ['unguarded, µs', median(all.map((round) => round.open))],
-      ...ROUTES.slice(1).map((route) => [`${route} adds, µs`, added(all, route)]),
-      ['', 'all rounds', 'min process', 'max process'],
+      ['', 'median', 'mean', 'min process', 'max process'],
+      ['unguarded, µs', median(open), mean(open)],
+      ...ROUTES.slice(1).map((route) => [
+        `${route} adds, µs`,
+        added(all, route),
+        added(all, route, mean),
+      ]),
       ratio('ours', 'plain'),
       ratio('ours', 'bare'),
       ratio('twin', 'bare'),

@@ -6,6 +6,7 @@ import {
   type ExecutionContext,
   Get,
   Module,
+  type Type,
   UseGuards,
 } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
@@ -24,7 +25,7 @@ import {
 } from 'nestjs-vk-auth';
 import type { WebSocket } from 'ws';
 import { APP } from './launches.js';
-import { heapUsed } from './measure.js';
+import { heapUsed, shuffled } from './measure.js';
 import { plainVerify } from './plain.js';
 
 interface Request extends IncomingMessage {
@@ -51,37 +52,41 @@ const bare = guardAround((header) => {
   return result.ok ? result.params : undefined;
 });
 
-@Controller()
-class BenchController {
-  @Get('open')
-  open(): object {
+@Controller('open')
+class OpenController {
+  @Get()
+  get(): object {
     return { id: 100_000_000 };
   }
+}
 
-  @Get('plain')
-  @UseGuards(plain)
-  plain(@Launch() launch: VkLaunchParams): object {
-    return { id: launch.vk_user_id };
+function guarded(
+  path: string,
+  guard: CanActivate | Type,
+  launchOf: () => ParameterDecorator,
+): Type {
+  @Controller(path)
+  class GuardedController {
+    @Get()
+    @UseGuards(guard)
+    get(@launchOf() launch: VkLaunchParams): object {
+      return { id: launch.vk_user_id };
+    }
   }
+  return GuardedController;
+}
 
-  @Get('bare')
-  @UseGuards(bare)
-  bare(@Launch() launch: VkLaunchParams): object {
-    return { id: launch.vk_user_id };
-  }
+// Express tries its routes in turn, so each process has them in another order.
+const routes = shuffled([
+  OpenController,
+  guarded('plain', plain, Launch),
+  guarded('bare', bare, Launch),
+  guarded('twin', bare, Launch),
+  guarded('ours', VkLaunchGuard, VkLaunch),
+]);
 
-  @Get('twin')
-  @UseGuards(bare)
-  twin(@Launch() launch: VkLaunchParams): object {
-    return { id: launch.vk_user_id };
-  }
-
-  @Get('ours')
-  @UseGuards(VkLaunchGuard)
-  ours(@VkLaunch() launch: VkLaunchParams): object {
-    return { id: launch.vk_user_id };
-  }
-
+@Controller()
+class UsageController {
   @Get('cpu')
   cpu(): number {
     const { user, system } = process.cpuUsage();
@@ -111,7 +116,7 @@ class BenchGateway {
 
 @Module({
   imports: [VkAuthModule.forRoot(APP)],
-  controllers: [BenchController],
+  controllers: [...routes, UsageController],
   providers: [BenchGateway],
 })
 class BenchModule {}
