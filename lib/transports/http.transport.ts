@@ -36,11 +36,11 @@ export function callerOfRequest(source: unknown): Caller | undefined {
 
 export function keepOnRequest(request: Request, caller: Caller | undefined): void {
   const holder = holderOf(request);
-  const earlier = holder[KEPT]?.caller.user;
+  const earlier = caller ? undefined : holder[KEPT]?.caller.user;
   holder[KEPT] = caller && { caller, route: request.route };
   // Where Nest's other packages look. A value that is not ours is left alone.
   if (caller?.user !== undefined) request.user = caller.user;
-  else if (!caller && earlier !== undefined && request.user === earlier) request.user = undefined;
+  else if (earlier !== undefined && request.user === earlier) request.user = undefined;
 }
 
 // Not switchToHttp(), which builds three closures on each use.
@@ -55,7 +55,7 @@ export const http: Transport = {
   callerOf(host) {
     const request = requestOf(host);
     const kept = holderOf(request)[KEPT];
-    return kept?.route === request.route ? kept?.caller : undefined;
+    return kept && kept.route === request.route ? kept.caller : undefined;
   },
   argument: (context, name) => requestOf(context).params?.[name],
   refuse(context, exception) {
