@@ -1,6 +1,7 @@
 import { canonical, type Pair } from '../launch/canonical.js';
 import { readDigits } from '../launch/fields.js';
 import { hasValidSignature } from '../launch/signature.js';
+import { checkTime } from '../launch/verdict.js';
 import { membersOf, type Signer } from './reply.js';
 
 /** The text that VK signs. It calls the payload `request_id` there. */
@@ -29,8 +30,7 @@ export function verifyHash(
     return null;
 
   const date = new Date(readDigits(ts) * 1000);
-  // Written so that an invalid date fails.
-  if (!(Math.abs(Date.now() - date.getTime()) <= maxAgeSeconds * 1000)) return null;
+  if (checkTime(date, maxAgeSeconds * 1000)) return null;
   // VK's sources disagree on whether no payload is signed as empty or left out.
   const isSigned = (payload ? [payload] : ['', undefined]).some((one) =>
     hasValidSignature({ signedText: hashText(signer, ts, one), sign }, signer.keys),

@@ -58,6 +58,7 @@ export function parse(
 /** The future side tolerates a slow server clock without letting a launch live for ever. */
 export function checkTime(signedAt: Date, ttlMs: number): Refusal | undefined {
   const age = Date.now() - signedAt.getTime();
+  // Written so that an invalid date fails.
   if (Math.abs(age) <= ttlMs) return undefined;
   const limit = `ttlSeconds allows ${ttlMs / 1000}`;
   if (!(age < 0)) return refuse('expired', `vk_ts is ${age / 1000} s old; ${limit}.`);
