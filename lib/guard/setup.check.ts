@@ -3,7 +3,7 @@ import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { optionError } from '../option-checks.js';
 import { type Handler, handlersOf } from '../transports/handlers.js';
 import { isLaunchGuard, launchGuardsOn } from './binding.js';
-import { policyOf } from './policy.js';
+import { type Policy, policyOf } from './policy.js';
 
 // Each registration of the module has a check, and one is enough for the app.
 const checked = new WeakSet<ModulesContainer>();
@@ -31,7 +31,7 @@ export class SetupCheck implements OnModuleInit {
     for (const handler of handlersOf(this.modules)) {
       const { type, method, name } = handler;
       const policy = policyOf({ getClass: () => type, getHandler: () => method });
-      const remedy = policy === 'public' ? undefined : remedyFor(handler, isGlobal);
+      const remedy = policy === 'public' ? undefined : remedyFor(handler, policy, isGlobal);
       if (!remedy) continue;
       const place = `${type.name}.${name}: ${remedy}`;
       if (typeof policy === 'object') errors.add(`@VkGroupRole on ${place}`);
@@ -52,7 +52,7 @@ export class SetupCheck implements OnModuleInit {
 const list = (heading: string, lines: Set<string>): string => [heading, ...lines].join('\n  ');
 
 /** `undefined` where the guard runs, or is not bound. */
-function remedyFor(handler: Handler, isGlobal: boolean): string | undefined {
+function remedyFor(handler: Handler, policy: Policy, isGlobal: boolean): string | undefined {
   const { type, method, called, module } = handler;
   if (!isGlobal && launchGuardsOn(type).length + launchGuardsOn(method).length === 0) {
     return undefined;
@@ -65,8 +65,7 @@ function remedyFor(handler: Handler, isGlobal: boolean): string | undefined {
     (isGlobal && !handler.hasGlobalGuardsOff) ||
     seen.some((guard) => typeof guard !== 'function' || module?.injectables.has(guard));
   // The guard sees through bind(), but through no other replacement of the method.
-  const route = { getClass: () => type, getHandler: () => called };
-  const keepsPolicy = policyOf(route) === policyOf({ ...route, getHandler: () => method });
+  const keepsPolicy = policyOf({ getClass: () => type, getHandler: () => called }) === policy;
   if (runs && keepsPolicy) return undefined;
 
   if (called !== method && (runs || seen.length === 0)) {

@@ -51,10 +51,11 @@ function callersOf(call: Call): Callers | undefined {
 function callerAbove(call: Call): Caller | undefined {
   const subscription = call.context && subscriptions.get(call.context);
   const atStart = subscription?.document === call.info?.operation ? subscription : undefined;
+  const callers = callersOf(call);
   let found: Caller | undefined;
   for (let path = call.info?.path?.prev; path; path = path.prev) {
     const place = textOf(path);
-    const caller = callersOf(call)?.get(place) ?? atStart?.callers.get(place);
+    const caller = callers?.get(place) ?? atStart?.callers.get(place);
     if (caller?.launch) return caller;
     found ??= caller;
   }
