@@ -23,7 +23,7 @@ export function toReport(findings: Findings): Report {
   const { verdict, pairs } = findings;
   const refusal = verdict?.ok ? undefined : verdict;
   const signedText = pairs?.signedText;
-  const hide = hider(findings, signedText);
+  const hide = hider(findings);
   return {
     ok: verdict?.ok ?? false,
     reason: refusal?.reason ?? null,
@@ -40,10 +40,8 @@ export function toReport(findings: Findings): Report {
 }
 
 // A mangled launch can carry a signature inside any key or value, and a user can paste the key.
-function hider(
-  { pairs, environment: { appSecret } }: Findings,
-  signedText = '',
-): (text: string) => string {
+function hider({ pairs, environment: { appSecret } }: Findings): (text: string) => string {
+  const signedText = pairs?.signedText ?? '';
   const key = appSecret && createSecretKey(appSecret, 'utf8');
   const secrets = key
     ? [
