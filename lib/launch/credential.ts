@@ -37,6 +37,7 @@ function readText(credential: string): Pairs | Unreadable {
 
 export function withoutScheme(credential: string): string {
   const text = credential.trim();
+  // Only for speed: SCHEMES would find nothing here, after backtracking over the first key.
   if (!text.includes(' ') && !KNOWN_SCHEME.test(text)) return text;
   SCHEMES.lastIndex = 0;
   SCHEMES.test(text);
