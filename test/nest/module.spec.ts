@@ -1,12 +1,8 @@
 import { inspect } from 'node:util';
 import { Controller, Get, Module, UseGuards } from '@nestjs/common';
-import { APP_GUARD } from '@nestjs/core';
 import { VkAuthModule, VkLaunch, VkLaunchGuard, VkMiniAppAuthenticator } from 'nestjs-vk-auth';
-import { boot } from '../support/apps.js';
+import { boot, GLOBAL_GUARD, SLOW_PROVIDER } from '../support/apps.js';
 import { APP, expired, launch, OTHER_APP } from '../support/launches.js';
-
-// Makes Nest build a module's guard after every registration is ready.
-const SLOW = { provide: 'SLOW', useFactory: () => new Promise((done) => setTimeout(done, 20)) };
 
 function feature(path, imports = []) {
   @Controller(path)
@@ -17,7 +13,7 @@ function feature(path, imports = []) {
       return { id };
     }
   }
-  @Module({ imports, controllers: [FeatureController], providers: [SLOW] })
+  @Module({ imports, controllers: [FeatureController], providers: [SLOW_PROVIDER] })
   class FeatureModule {}
   return FeatureModule;
 }
@@ -77,7 +73,7 @@ test('with isGlobal: false, other modules do not get the guard', async () => {
 test("a global guard's verdict does not stand for another registration's", async () => {
   server = await boot({
     imports: [VkAuthModule.forRoot({ apps: [APP, OTHER_APP] }), feature('b', [local(OTHER_APP)])],
-    providers: [{ provide: APP_GUARD, useClass: VkLaunchGuard }],
+    providers: [GLOBAL_GUARD],
   });
   expect(await statuses('/b')).toEqual([401, 200]);
 });

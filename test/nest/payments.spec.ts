@@ -14,7 +14,7 @@ import { VkPayment, VkPaymentError, VkPaymentWebhook } from 'nestjs-vk-auth/paym
 import { signPayment } from 'nestjs-vk-auth/testing';
 import { catchError, EMPTY, map, of, throwError } from 'rxjs';
 import request from 'supertest';
-import { ADAPTERS, boot, GLOBAL_GUARD } from '../support/apps.js';
+import { ADAPTERS, boot, GLOBAL_GUARD, SLOW_PROVIDER } from '../support/apps.js';
 import { APP, OTHER_APP, pairsOf } from '../support/launches.js';
 import { slowProperty } from '../support/property.js';
 import { asInCases, CASES } from '../support/signature-cases.js';
@@ -301,7 +301,7 @@ test("a feature module's webhook takes its own app's keys", async () => {
   @Module({
     imports: [VkAuthModule.forRoot({ ...OTHER_APP, isGlobal: false })],
     controllers: [webhook()],
-    providers: [{ provide: 'SLOW', useFactory: () => new Promise((done) => setTimeout(done, 20)) }],
+    providers: [SLOW_PROVIDER],
   })
   class FeatureModule {}
   server = await boot({ imports: [VkAuthModule.forRoot(APP), FeatureModule] });

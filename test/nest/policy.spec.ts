@@ -1,16 +1,14 @@
 import { jest } from '@jest/globals';
 import { Controller, Get } from '@nestjs/common';
-import { APP_GUARD } from '@nestjs/core';
 import {
   VkAuthModule,
   VkGroupRole,
   VkLaunch,
-  VkLaunchGuard,
   VkMiniAppAuthenticator,
   VkOptional,
   VkPublic,
 } from 'nestjs-vk-auth';
-import { ADAPTERS, boot } from '../support/apps.js';
+import { ADAPTERS, boot, GLOBAL_GUARD } from '../support/apps.js';
 import { APP, forged, launch, member } from '../support/launches.js';
 import { GROUP, ROUTE_TABLE } from '../support/route-table.js';
 
@@ -72,10 +70,7 @@ describe.each(ADAPTERS)('APP_GUARD on %s', (adapter) => {
       route(['groups/:groupId', 'no-param'], byParam),
       ...[OpenController, AdminController, HeirController, ClosedHeirController],
     ];
-    server = await boot(
-      { imports, controllers, providers: [{ provide: APP_GUARD, useClass: VkLaunchGuard }] },
-      { adapter },
-    );
+    server = await boot({ imports, controllers, providers: [GLOBAL_GUARD] }, { adapter });
   });
   afterAll(() => server.close());
 

@@ -9,6 +9,9 @@ export const ADAPTERS = ['express', 'fastify'];
 
 export const GLOBAL_GUARD = { provide: APP_GUARD, useClass: VkLaunchGuard };
 
+/** Makes Nest build a module's guard after every registration is ready. */
+export const SLOW_PROVIDER = { provide: 'SLOW', useFactory: () => sleep(20) };
+
 /** An interceptor that holds a call between its guard and its handler, so that others overtake it. */
 export const slow = { intercept: async (_, next) => (await sleep(20), next.handle()) };
 

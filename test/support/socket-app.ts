@@ -1,6 +1,5 @@
 import { once } from 'node:events';
 import { Inject, UseGuards, UseInterceptors } from '@nestjs/common';
-import { APP_GUARD } from '@nestjs/core';
 import { WsAdapter } from '@nestjs/platform-ws';
 import { SubscribeMessage, WebSocketGateway, WebSocketServer } from '@nestjs/websockets';
 import {
@@ -15,7 +14,7 @@ import {
 } from 'nestjs-vk-auth';
 import { io } from 'socket.io-client';
 import WebSocket from 'ws';
-import { boot, slow } from './apps.js';
+import { boot, GLOBAL_GUARD, slow } from './apps.js';
 import { APP } from './launches.js';
 import { NEST } from './nest-version.js';
 import { GROUP } from './route-table.js';
@@ -119,11 +118,7 @@ export async function bootGateway(
     }
   }
 
-  const providers = [
-    Gateway,
-    ...extra,
-    ...(global ? [{ provide: APP_GUARD, useClass: VkLaunchGuard }] : []),
-  ];
+  const providers = [Gateway, ...extra, ...(global ? [GLOBAL_GUARD] : [])];
   const prepare = (app) => kind === 'ws' && app.useWebSocketAdapter(new WsAdapter(app));
   const server = await boot(
     { imports: [VkAuthModule.forRoot({ ...APP, ...auth })], providers },
