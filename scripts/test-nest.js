@@ -1,19 +1,18 @@
-// Runs test/nest on the older versions of Nest: test-nest.js [10|11] [Jest's arguments]
-import { spawnSync } from 'node:child_process';
+// Runs test/nest on the older versions of Nest: test-nest.js [VERSION] [Jest's arguments]
+import { execSync, spawnSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
 
-const VERSIONS = ['10', '11'];
+const FOLDER = 'test/nest/versions';
+const VERSIONS = readdirSync(FOLDER);
 const args = process.argv.slice(2);
-const JEST = ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning'];
 
 for (const NEST of VERSIONS.includes(args[0]) ? [args.shift()] : VERSIONS) {
   console.log(`Nest ${NEST}`);
-  for (const command of [
-    ['scripts/install-tools.js', `nest${NEST}`],
-    [...JEST, 'node_modules/jest/bin/jest.js', '--roots=test/nest', ...args],
-  ]) {
-    const env = { ...process.env, NEST };
-    if (spawnSync(process.execPath, command, { env, stdio: 'inherit' }).status !== 0) {
-      process.exitCode = 1;
-    }
+  const install = 'npm install --no-save --no-audit --no-fund --loglevel=error';
+  execSync(install, { cwd: `${FOLDER}/${NEST}`, stdio: 'inherit' });
+  const jest = ['node_modules/jest/bin/jest.js', '--roots=test/nest', ...args];
+  const env = { ...process.env, NEST };
+  if (spawnSync(process.execPath, jest, { env, stdio: 'inherit' }).status !== 0) {
+    process.exitCode = 1;
   }
 }

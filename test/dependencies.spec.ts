@@ -1,9 +1,16 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 
-const manifest = (path) => JSON.parse(readFileSync(path, 'utf8'));
+const { dependencies, devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
-test("the tools replace the root's node_modules, so they hold all that it does", () => {
-  const { dependencies, devDependencies } = manifest('package.json');
+test('the package has no runtime dependencies', () => {
   expect(dependencies).toBeUndefined();
-  expect(manifest('dev/package.json').dependencies).toMatchObject(devDependencies);
+});
+
+test('the project has the packages and files of an ordinary Nest library', () => {
+  const nest = ['common', 'core', 'testing', 'cli'].map((name) => `@nestjs/${name}`);
+  expect(Object.keys(devDependencies)).toEqual(
+    expect.arrayContaining([...nest, 'reflect-metadata', 'rxjs', 'jest', 'typescript']),
+  );
+  const files = ['nest-cli.json', 'tsconfig.json', 'tsconfig.build.json'];
+  expect(files.filter(existsSync)).toEqual(files);
 });

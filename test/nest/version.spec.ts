@@ -4,7 +4,9 @@ import { NEST } from '../support/nest-version.js';
 test.each(['common', 'core', 'graphql', 'apollo', 'mercurius', 'websockets', 'testing'])(
   `@nestjs/%s is the one for Nest ${NEST}`,
   (name) => {
-    const folder = /dev.nest(\d+)/.exec(createRequire(import.meta.url).resolve(`@nestjs/${name}`));
+    const folder = /nest.versions.(\d+)/.exec(
+      createRequire(import.meta.url).resolve(`@nestjs/${name}`),
+    );
     expect(Number(folder?.[1] ?? 12)).toBe(NEST);
   },
 );

@@ -1,8 +1,9 @@
-// With NEST=10 or NEST=11, the library and the tests get their packages from dev/nest10 or dev/nest11.
+// With NEST=10 or NEST=11, the library and the tests get their packages from that folder in
+// test/nest/versions.
 const { join, resolve } = process.getBuiltinModule('node:path');
 
 const { NEST = '12' } = process.env;
-const folder = resolve(__dirname, '../../dev', `nest${NEST}`);
+const folder = resolve(__dirname, '../nest/versions', NEST);
 
 module.exports = (request, options) => {
   const isOurs = !options.basedir.includes('node_modules') && /^[@\w]/.test(request);

@@ -2,12 +2,18 @@ import { spawn } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { run } from './run.js';
+
+// Spec files run side by side, so each process has a build of its own.
+const BUILD = resolve(`build/sample-${process.pid}`);
+beforeAll(() => void run(resolve(), 'tsc', '-p', 'sample', '--noCheck', '--outDir', BUILD), 60_000);
+afterAll(() => rmSync(BUILD, { recursive: true }));
 
 /** Runs the built sample in an empty folder, until it has printed its address or has stopped. */
 export function startSample(env = {}, envFile = undefined) {
   const cwd = mkdtempSync(join(tmpdir(), 'vk-sample-'));
   if (envFile) writeFileSync(join(cwd, '.env'), envFile);
-  const child = spawn(process.execPath, [resolve('build/sample/main.js')], {
+  const child = spawn(process.execPath, [join(BUILD, 'main.js')], {
     cwd,
     env: { PORT: '0', ...env },
   });

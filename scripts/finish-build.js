@@ -1,13 +1,5 @@
-import { execFileSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-
-const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-
-rmSync('dist', { recursive: true, force: true });
-for (const project of ['tsconfig.build.json', 'tsconfig.cjs.json']) {
-  execFileSync(process.execPath, [tsc, '-p', project], { stdio: 'inherit' });
-}
+// What "nest build" cannot do for a package with two builds and a command.
+import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 
 // TypeScript turns import() into a require() in a callback, where a bundler does not see the try.
 const socket = 'dist/cjs/transports/socket.transport.js';
