@@ -4,16 +4,21 @@ export { VkLaunch } from './decorators/vk-launch.decorator.js';
 export { VkOptional, VkPublic } from './decorators/vk-policy.decorators.js';
 export { VkRequired } from './decorators/vk-required.decorator.js';
 export { VkUser } from './decorators/vk-user.decorator.js';
-export { VkMiniAppAuthenticator } from './authenticator.js';
-export { InvalidInitDataError } from './launch/refusal.js';
+export { VkMiniAppAuthenticator } from './core/authenticator.js';
+export { InvalidInitDataError } from './core/launch/refusal.js';
 export { VkAuthModule } from './vk-auth.module.js';
 export { VkLaunchException } from './guard/vk-launch.exception.js';
 export { VkLaunchGuard } from './guard/vk-launch.guard.js';
 export { VkSocketAuth } from './guard/vk-socket-auth.service.js';
 
-export type { VkAppOptions, VkAuthenticatorOptions } from './authenticator.options.js';
-export type { VkLanguage, VkLaunchParams, VkPlatform, VkViewerGroupRole } from './launch/params.js';
-export type { VkRefusalReason } from './launch/refusal.js';
-export type { VkVerifyResult } from './launch/verdict.js';
+export type { VkAppOptions, VkAuthenticatorOptions } from './core/authenticator.options.js';
+export type {
+  VkLanguage,
+  VkLaunchParams,
+  VkPlatform,
+  VkViewerGroupRole,
+} from './core/launch/params.js';
+export type { VkRefusalReason } from './core/launch/refusal.js';
+export type { VkVerifyResult } from './core/launch/verdict.js';
 export type { VkGroupScope } from './guard/policy.js';
 export type { VkAuthAsyncOptions, VkAuthOptions, VkAuthOptionsFactory } from './vk-auth.options.js';

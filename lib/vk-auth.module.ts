@@ -8,10 +8,10 @@ import {
   type Type,
 } from '@nestjs/common';
 import { SetupCheck } from './guard/setup.check.js';
-import { AppKeys } from './app-keys.js';
-import { VkMiniAppAuthenticator } from './authenticator.js';
-import { doubtsAbout, readOptions } from './authenticator.options.js';
-import { optionError, readKnown } from './option-checks.js';
+import { AppKeys } from './core/app-keys.js';
+import { VkMiniAppAuthenticator } from './core/authenticator.js';
+import { doubtsAbout, readOptions } from './core/authenticator.options.js';
+import { optionError, readKnown } from './core/option-checks.js';
 import {
   readGuardOptions,
   type VkAuthAsyncOptions,

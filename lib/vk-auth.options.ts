@@ -1,7 +1,7 @@
 import type { ExecutionContext, FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
-import type { VkAuthenticatorOptions } from './authenticator.options.js';
-import type { VkLaunchParams } from './launch/params.js';
-import { optionError, trimmed } from './option-checks.js';
+import type { VkAuthenticatorOptions } from './core/authenticator.options.js';
+import type { VkLaunchParams } from './core/launch/params.js';
+import { optionError, trimmed } from './core/option-checks.js';
 
 /** The options of `VkAuthModule`. */
 export interface VkAuthOptions extends VkAuthenticatorOptions {

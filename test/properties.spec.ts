@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { InvalidInitDataError, VkMiniAppAuthenticator } from 'nestjs-vk-auth';
-import { readQuery } from '../lib/launch/query.js';
+import { readQuery } from '../lib/core/launch/query.js';
 import { property } from './support/property.js';
 import { encoder, readSimply } from './support/simple-reader.js';
 import { APP, base64, hmacOf, launch, pairsOf } from './support/launches.js';

@@ -1,9 +1,9 @@
 import { unescape } from 'node:querystring';
-import { decodeBase64, withoutScheme } from '../launch/credential.js';
-import { Fault, readFields } from '../launch/fields.js';
-import { DEFAULT_TTL_SECONDS, doubtAboutKey } from '../authenticator.options.js';
-import { MAX_LENGTH } from '../launch/pairs.js';
-import type { VkRefusalReason } from '../launch/refusal.js';
+import { decodeBase64, withoutScheme } from '../core/launch/credential.js';
+import { Fault, readFields } from '../core/launch/fields.js';
+import { DEFAULT_TTL_SECONDS, doubtAboutKey } from '../core/authenticator.options.js';
+import { MAX_LENGTH } from '../core/launch/pairs.js';
+import type { VkRefusalReason } from '../core/launch/refusal.js';
 import { examine, type Findings } from './examine.js';
 
 const SIGN_LENGTH = 43;

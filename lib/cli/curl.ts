@@ -1,4 +1,4 @@
-import { readCredential } from '../launch/credential.js';
+import { readCredential } from '../core/launch/credential.js';
 
 export const CURL = /^(?:[$>]\s*)?curl(?:\.exe)?(?:\s|$)/;
 

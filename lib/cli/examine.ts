@@ -1,12 +1,12 @@
 import { createSecretKey } from 'node:crypto';
-import { dataOf } from '../launch/canonical.js';
-import { readCredential } from '../launch/credential.js';
-import { readTime } from '../launch/fields.js';
-import { DEFAULT_TTL_SECONDS } from '../authenticator.options.js';
-import type { Pairs } from '../launch/pairs.js';
-import type { Refusal } from '../launch/refusal.js';
-import { hasValidSignature } from '../launch/signature.js';
-import { judge, parse } from '../launch/verdict.js';
+import { dataOf } from '../core/signing/canonical.js';
+import { readCredential } from '../core/launch/credential.js';
+import { readTime } from '../core/launch/fields.js';
+import { DEFAULT_TTL_SECONDS } from '../core/authenticator.options.js';
+import type { Pairs } from '../core/launch/pairs.js';
+import type { Refusal } from '../core/launch/refusal.js';
+import { hasValidSignature } from '../core/signing/signature.js';
+import { judge, parse } from '../core/launch/verdict.js';
 import type { Environment } from './environment.js';
 
 /** All that can be learned of a credential. `undefined` stands for "cannot tell". */

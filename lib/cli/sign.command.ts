@@ -1,6 +1,6 @@
-import { FIELD_NAMES } from '../launch/fields.js';
-import { isKept } from '../launch/pairs.js';
-import { quote } from '../launch/quote.js';
+import { FIELD_NAMES } from '../core/launch/fields.js';
+import { isKept } from '../core/launch/pairs.js';
+import { quote } from '../core/text/quote.js';
 import { signLaunch } from '../testing/sign-launch.js';
 import { readEnvironment } from './environment.js';
 import { readArguments, UsageError } from './usage.js';

@@ -1,6 +1,6 @@
 import { applyDecorators, UseGuards } from '@nestjs/common';
-import { optionError, readKnown } from '../option-checks.js';
-import { ROLES, type VkViewerGroupRole } from '../launch/params.js';
+import { optionError, readKnown } from '../core/option-checks.js';
+import { ROLES, type VkViewerGroupRole } from '../core/launch/params.js';
 import { setPolicy, type VkGroupScope } from '../guard/policy.js';
 import { VkLaunchGuard } from '../guard/vk-launch.guard.js';
 

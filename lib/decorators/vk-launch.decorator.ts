@@ -1,4 +1,4 @@
-import type { FieldName } from '../launch/params.js';
+import type { FieldName } from '../core/launch/params.js';
 import { callerParameter, type Pipe } from './caller-parameter.js';
 
 type Key = FieldName | 'sign';

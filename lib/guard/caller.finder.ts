@@ -1,9 +1,9 @@
 import type { ExecutionContext } from '@nestjs/common';
 import { isObservable, lastValueFrom } from 'rxjs';
-import type { VkMiniAppAuthenticator } from '../authenticator.js';
-import type { VkLaunchParams } from '../launch/params.js';
-import { malformed } from '../launch/refusal.js';
-import type { VkVerifyResult } from '../launch/verdict.js';
+import type { VkMiniAppAuthenticator } from '../core/authenticator.js';
+import type { VkLaunchParams } from '../core/launch/params.js';
+import { malformed } from '../core/launch/refusal.js';
+import type { VkVerifyResult } from '../core/launch/verdict.js';
 import type { Transport } from '../transports/transport.js';
 import type { GuardOptions } from '../vk-auth.options.js';
 import type { Caller } from './caller.js';

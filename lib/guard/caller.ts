@@ -1,5 +1,5 @@
-import type { VkLaunchParams } from '../launch/params.js';
-import type { Refusal } from '../launch/refusal.js';
+import type { VkLaunchParams } from '../core/launch/params.js';
+import type { Refusal } from '../core/launch/refusal.js';
 
 /** Who is calling. The guard leaves it on a call that it lets through, and on no other. */
 export interface Caller {

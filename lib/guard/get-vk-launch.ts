@@ -1,5 +1,5 @@
 import type { ArgumentsHost } from '@nestjs/common';
-import type { VkLaunchParams } from '../launch/params.js';
+import type { VkLaunchParams } from '../core/launch/params.js';
 import { callerOfRequest } from '../transports/http.transport.js';
 import { transportOf } from '../transports/index.js';
 

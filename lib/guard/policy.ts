@@ -1,5 +1,5 @@
-import { optionError } from '../option-checks.js';
-import type { VkViewerGroupRole } from '../launch/params.js';
+import { optionError } from '../core/option-checks.js';
+import type { VkViewerGroupRole } from '../core/launch/params.js';
 import { launchGuardsOn } from './binding.js';
 
 /** Which community a role must be held in. Anyone can create a community and be its admin. */

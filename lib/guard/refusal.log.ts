@@ -1,5 +1,5 @@
 import { Logger } from '@nestjs/common';
-import type { Refusal } from '../launch/refusal.js';
+import type { Refusal } from '../core/launch/refusal.js';
 
 /** Logs every refusal at `debug`, and warns once per cause where real users are locked out. */
 export class RefusalLog {

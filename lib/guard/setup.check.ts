@@ -1,6 +1,6 @@
 import { Inject, Injectable, Logger, type OnModuleInit } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
-import { optionError } from '../option-checks.js';
+import { optionError } from '../core/option-checks.js';
 import { type Handler, handlersOf } from '../transports/handlers.js';
 import { isLaunchGuard, launchGuardsOn } from './binding.js';
 import { type Policy, policyOf } from './policy.js';

@@ -1,5 +1,5 @@
 import { ForbiddenException, UnauthorizedException } from '@nestjs/common';
-import type { VkRefusalReason } from '../launch/refusal.js';
+import type { VkRefusalReason } from '../core/launch/refusal.js';
 
 // The bodies are spelled out, because Nest 10 and 11 drop HttpException's errorCode option.
 

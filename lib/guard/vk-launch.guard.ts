@@ -7,8 +7,8 @@ import {
   Optional,
   SetMetadata,
 } from '@nestjs/common';
-import type { VkLaunchParams } from '../launch/params.js';
-import { optionError } from '../option-checks.js';
+import type { VkLaunchParams } from '../core/launch/params.js';
+import { optionError } from '../core/option-checks.js';
 import { transportOf } from '../transports/index.js';
 import type { Transport } from '../transports/transport.js';
 import { IS_LAUNCH_GUARD } from './binding.js';

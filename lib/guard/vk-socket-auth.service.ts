@@ -6,7 +6,7 @@ import {
   Logger,
 } from '@nestjs/common';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
-import type { VkLaunchParams } from '../launch/params.js';
+import type { VkLaunchParams } from '../core/launch/params.js';
 import {
   holdSends,
   rememberUpgrade,

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { type ArgumentsHost, Logger } from '@nestjs/common';
-import { printable } from '../launch/quote.js';
-import type { VkPaymentNotification } from './types.js';
+import { printable } from '../core/text/quote.js';
+import type { VkPaymentNotification } from '../core/notification/types.js';
 import { VkPaymentError } from './vk-payment.error.js';
 
 /** What Express's and Fastify's have in common. */

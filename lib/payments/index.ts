@@ -7,4 +7,4 @@ export type {
   VkOrderStatusChangeReply,
   VkPaymentNotification,
   VkSubscriptionStatusChangeReply,
-} from './types.js';
+} from '../core/notification/types.js';

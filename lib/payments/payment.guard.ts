@@ -6,12 +6,12 @@ import {
   Injectable,
   Optional,
 } from '@nestjs/common';
-import { AppKeys } from '../app-keys.js';
-import { quote } from '../launch/quote.js';
-import { optionError } from '../option-checks.js';
+import { AppKeys } from '../core/app-keys.js';
+import { quote } from '../core/text/quote.js';
+import { optionError } from '../core/option-checks.js';
 import { Exchange, logger, tryAgain } from './exchange.js';
-import { readNotification } from './fields.js';
-import { BAD_REQUEST, BAD_SIGNATURE, signedFormOf } from './signature.js';
+import { readNotification } from '../core/notification/fields.js';
+import { BAD_REQUEST, BAD_SIGNATURE, signedFormOf } from '../core/notification/signature.js';
 import { VkPaymentError } from './vk-payment.error.js';
 
 type Request = IncomingMessage & { body?: unknown };

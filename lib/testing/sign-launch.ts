@@ -1,8 +1,8 @@
-import { VkMiniAppAuthenticator } from '../authenticator.js';
-import { readApp, type VkAppOptions } from '../authenticator.options.js';
-import { canonical, encode } from '../launch/canonical.js';
-import type { FieldName, VkLaunchParams } from '../launch/params.js';
-import { hmac } from '../launch/signature.js';
+import { VkMiniAppAuthenticator } from '../core/authenticator.js';
+import { readApp, type VkAppOptions } from '../core/authenticator.options.js';
+import { canonical, encode } from '../core/signing/canonical.js';
+import type { FieldName, VkLaunchParams } from '../core/launch/params.js';
+import { hmac } from '../core/signing/signature.js';
 
 export const DEFAULT_USER_ID = 1;
 

@@ -1,7 +1,7 @@
-import { readApp, type VkAppOptions } from '../authenticator.options.js';
-import { liveTypeOf, readNotification } from '../payments/fields.js';
-import { paymentSignature, paymentText } from '../payments/signature.js';
-import type { VkPaymentNotification } from '../payments/types.js';
+import { readApp, type VkAppOptions } from '../core/authenticator.options.js';
+import { liveTypeOf, readNotification } from '../core/notification/fields.js';
+import { paymentSignature, paymentText } from '../core/notification/signature.js';
+import type { VkPaymentNotification } from '../core/notification/types.js';
 import { DEFAULT_USER_ID, textOf, type Value } from './sign-launch.js';
 
 /** What `signPayment` returns. */

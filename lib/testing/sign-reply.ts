@@ -1,8 +1,8 @@
-import { readApp, type VkAppOptions } from '../authenticator.options.js';
-import { type ContactField, contactSignature } from '../bridge/contact.js';
-import { hashText } from '../bridge/hash.js';
-import { hmac } from '../launch/signature.js';
-import { readKnown } from '../option-checks.js';
+import { readApp, type VkAppOptions } from '../core/authenticator.options.js';
+import { type ContactField, contactSignature } from '../core/bridge/contact.js';
+import { hashText } from '../core/bridge/hash.js';
+import { hmac } from '../core/signing/signature.js';
+import { readKnown } from '../core/option-checks.js';
 import { DEFAULT_USER_ID, textOf } from './sign-launch.js';
 
 interface ForUser {

@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import { FIELD_NAMES } from '../../lib/launch/fields.js';
+import { FIELD_NAMES } from '../../lib/core/launch/fields.js';
 
 // Written byte by byte, so that they share nothing with the library's encoder.
 export const encoder = (raw, space) => (text) =>

@@ -1,8 +1,8 @@
-import { attempt } from './attempt.js';
-import { canonical } from './canonical.js';
+import { attempt } from '../text/attempt.js';
+import { canonical } from '../signing/canonical.js';
 import { FIELD_NAMES } from './fields.js';
 import { isKept, MAX_LENGTH, type Pairs, repeated, TOO_LONG } from './pairs.js';
-import { quote } from './quote.js';
+import { quote } from '../text/quote.js';
 import { malformed, type Unreadable } from './refusal.js';
 
 /** Reads the object that VK Bridge's `VKWebAppGetLaunchParams` returns. */

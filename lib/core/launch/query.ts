@@ -1,8 +1,8 @@
-import { attempt } from './attempt.js';
-import { byKey, decode, encode, type Pair } from './canonical.js';
+import { attempt } from '../text/attempt.js';
+import { byKey, decode, encode, type Pair } from '../signing/canonical.js';
 import { FIELD_NAMES } from './fields.js';
 import { isKept, type Pairs, repeated } from './pairs.js';
-import { quote } from './quote.js';
+import { quote } from '../text/quote.js';
 import { malformed, type Unreadable } from './refusal.js';
 
 const BEFORE_QUERY = /^(?:[?/]|[a-z][a-z\d+.-]*:\/\/)/i;

@@ -1,7 +1,7 @@
 import { Buffer } from 'node:buffer';
 import { createHmac, type KeyObject, timingSafeEqual } from 'node:crypto';
 import { otherSpellings } from './canonical.js';
-import type { Pairs } from './pairs.js';
+import type { Pairs } from '../launch/pairs.js';
 
 export function hmac(key: KeyObject, text: string): string {
   return createHmac('sha256', key).update(text).digest('base64url');

@@ -4,7 +4,7 @@ import { Fault, FIELD_NAMES, readFields, readId } from './fields.js';
 import type { Pairs } from './pairs.js';
 import type { VkLaunchParams } from './params.js';
 import { lockedOut, malformed, type Refusal, refuse, type Unreadable } from './refusal.js';
-import { hasValidSignature } from './signature.js';
+import { hasValidSignature } from '../signing/signature.js';
 
 export interface Settings {
   readonly keys: ReadonlyMap<number, readonly KeyObject[]>;

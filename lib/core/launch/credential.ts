@@ -1,5 +1,5 @@
 import { atob, Buffer, isUtf8 } from 'node:buffer';
-import { attempt } from './attempt.js';
+import { attempt } from '../text/attempt.js';
 import { readJson, readObject } from './object.js';
 import { MAX_LENGTH, type Pairs, TOO_LONG } from './pairs.js';
 import { readQuery } from './query.js';

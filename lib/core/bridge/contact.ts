@@ -1,5 +1,5 @@
 import { createHash, type KeyObject } from 'node:crypto';
-import { isSame } from '../launch/signature.js';
+import { isSame } from '../signing/signature.js';
 import { membersOf, type Signer } from './reply.js';
 
 export type ContactField = 'phone_number' | 'email';

@@ -1,6 +1,6 @@
-import { canonical, type Pair } from '../launch/canonical.js';
+import { canonical, type Pair } from '../signing/canonical.js';
 import { readDigits } from '../launch/fields.js';
-import { hasValidSignature } from '../launch/signature.js';
+import { hasValidSignature } from '../signing/signature.js';
 import { checkTime } from '../launch/verdict.js';
 import { membersOf, type Signer } from './reply.js';
 

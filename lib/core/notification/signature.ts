@@ -1,9 +1,9 @@
 import { createHash, type KeyObject } from 'node:crypto';
 import type { AppKeys } from '../app-keys.js';
-import { byKey } from '../launch/canonical.js';
+import { byKey } from '../signing/canonical.js';
 import { readId } from '../launch/fields.js';
 import { MAX_LENGTH } from '../launch/pairs.js';
-import { isSame } from '../launch/signature.js';
+import { isSame } from '../signing/signature.js';
 import type { Form } from './fields.js';
 
 export const BAD_SIGNATURE = 10;

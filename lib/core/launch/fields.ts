@@ -1,7 +1,7 @@
-import { dataOf } from './canonical.js';
+import { dataOf } from '../signing/canonical.js';
 import type { Pairs } from './pairs.js';
 import { type FieldName, LANGUAGES, PLATFORMS, ROLES, type VkLaunchParams } from './params.js';
-import { quote } from './quote.js';
+import { quote } from '../text/quote.js';
 
 interface Field<Value> {
   /** Gives `undefined` for text outside the type. */

@@ -1,4 +1,4 @@
-import { quote } from './quote.js';
+import { quote } from '../text/quote.js';
 import { malformed, type Unreadable } from './refusal.js';
 
 /** A real launch has 250 to 1,000 characters. */
