@@ -20,5 +20,5 @@ export type {
 } from './core/launch/params.js';
 export type { VkRefusalReason } from './core/launch/refusal.js';
 export type { VkVerifyResult } from './core/launch/verdict.js';
-export type { VkGroupScope } from './guard/policy.js';
+export type { VkGroupScope } from './policy/policy.js';
 export type { VkAuthAsyncOptions, VkAuthOptions, VkAuthOptionsFactory } from './vk-auth.options.js';

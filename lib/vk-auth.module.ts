@@ -7,7 +7,7 @@ import {
   Scope,
   type Type,
 } from '@nestjs/common';
-import { SetupCheck } from './guard/setup.check.js';
+import { SetupCheck } from './boot/setup.check.js';
 import { AppKeys } from './core/app-keys.js';
 import { VkMiniAppAuthenticator } from './core/authenticator.js';
 import { doubtsAbout, readOptions } from './core/authenticator.options.js';
@@ -21,7 +21,7 @@ import {
 import { CallerFinder } from './guard/caller.finder.js';
 import { VkLaunchGuard } from './guard/vk-launch.guard.js';
 import { VkSocketAuth } from './guard/vk-socket-auth.service.js';
-import { GraphqlContextIsolation } from './transports/graphql-context.js';
+import { GraphqlContextIsolation } from './boot/graphql-context.js';
 
 const OPTIONS = 'VK_AUTH_OPTIONS';
 const SOURCES = ['useFactory', 'useClass', 'useExisting'] as const;

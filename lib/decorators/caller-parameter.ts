@@ -4,7 +4,7 @@ import {
   type PipeTransform,
   type Type,
 } from '@nestjs/common';
-import type { Caller } from '../guard/caller.js';
+import type { Caller } from '../transports/caller.js';
 import { transportOf } from '../transports/index.js';
 
 export type Pipe = PipeTransform | Type<PipeTransform>;

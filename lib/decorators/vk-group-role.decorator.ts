@@ -1,7 +1,7 @@
 import { applyDecorators, UseGuards } from '@nestjs/common';
 import { optionError, readKnown } from '../core/option-checks.js';
 import { ROLES, type VkViewerGroupRole } from '../core/launch/params.js';
-import { setPolicy, type VkGroupScope } from '../guard/policy.js';
+import { setPolicy, type VkGroupScope } from '../policy/policy.js';
 import { VkLaunchGuard } from '../guard/vk-launch.guard.js';
 
 const SCOPES: Record<string, (value: unknown) => boolean> = {

@@ -1,4 +1,4 @@
-import { setPolicy } from '../guard/policy.js';
+import { setPolicy } from '../policy/policy.js';
 
 /** Lets everyone through. The credential is not read, and the launch is `undefined`. */
 export function VkPublic(): ClassDecorator & MethodDecorator {

@@ -1,5 +1,5 @@
 import { applyDecorators, UseGuards } from '@nestjs/common';
-import { setPolicy } from '../guard/policy.js';
+import { setPolicy } from '../policy/policy.js';
 import { VkLaunchGuard } from '../guard/vk-launch.guard.js';
 
 /** Requires a valid launch, inside a public or optional class too. Binds the guard itself. */

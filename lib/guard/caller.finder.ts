@@ -6,7 +6,7 @@ import { malformed } from '../core/launch/refusal.js';
 import type { VkVerifyResult } from '../core/launch/verdict.js';
 import type { Transport } from '../transports/transport.js';
 import type { GuardOptions } from '../vk-auth.options.js';
-import type { Caller } from './caller.js';
+import type { Caller } from '../transports/caller.js';
 import { RefusalLog } from './refusal.log.js';
 
 /** Finds out who is calling, for one registration of the module. */

@@ -11,10 +11,10 @@ import type { VkLaunchParams } from '../core/launch/params.js';
 import { optionError } from '../core/option-checks.js';
 import { transportOf } from '../transports/index.js';
 import type { Transport } from '../transports/transport.js';
-import { IS_LAUNCH_GUARD } from './binding.js';
+import { IS_LAUNCH_GUARD } from '../policy/binding.js';
 import { CallerFinder } from './caller.finder.js';
-import { type Caller, nobody } from './caller.js';
-import { policyOf, type RolePolicy } from './policy.js';
+import { type Caller, nobody } from '../transports/caller.js';
+import { policyOf, type RolePolicy } from '../policy/policy.js';
 import { roleRequired, userRefused, VkLaunchException } from './vk-launch.exception.js';
 
 /**

@@ -9,7 +9,7 @@ import {
   UseInterceptors,
 } from '@nestjs/common';
 import { defaultIfEmpty, tap } from 'rxjs';
-import { setPolicy } from '../guard/policy.js';
+import { setPolicy } from '../policy/policy.js';
 import { Exchange, GENERAL_ERROR, logger } from './exchange.js';
 import { PaymentGuard } from './payment.guard.js';
 import { VkPaymentError } from './vk-payment.error.js';

@@ -1,6 +1,6 @@
 import type { CanActivate } from '@nestjs/common';
-import { nobody } from '../guard/caller.js';
-import { policyOf } from '../guard/policy.js';
+import { nobody } from '../transports/caller.js';
+import { policyOf } from '../policy/policy.js';
 import { transportOf } from '../transports/index.js';
 import { signLaunch, type VkLaunchOverrides } from './sign-launch.js';
 

@@ -1,7 +1,7 @@
 // Where a resolver's caller is kept. Not on the context object, which an app may share.
 import type { ArgumentsHost } from '@nestjs/common';
-import { type Caller, nobody } from '../guard/caller.js';
-import { policyOf } from '../guard/policy.js';
+import { type Caller, nobody } from './caller.js';
+import { policyOf } from '../policy/policy.js';
 import { routeOf, type Transport } from './transport.js';
 
 interface Path {

@@ -1,5 +1,5 @@
 import type { ArgumentsHost } from '@nestjs/common';
-import type { Caller } from '../guard/caller.js';
+import type { Caller } from './caller.js';
 import type { Headers, Transport } from './transport.js';
 
 // A symbol, which nothing that a client sends can carry. A WeakMap with a key for every request

@@ -1,7 +1,7 @@
 // Nest gives a message no object of its own: its payload may be a plain value, and its socket
 // serves others meanwhile. Its list of arguments does get from the guard to the interceptors and
 // parameter decorators, so the caller travels in that list.
-import type { Caller } from '../guard/caller.js';
+import type { Caller } from './caller.js';
 import { routeOf, type Transport } from './transport.js';
 
 // Private, so that an app that logs the arguments shows nothing more.

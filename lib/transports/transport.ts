@@ -1,5 +1,5 @@
 import type { ArgumentsHost, ExecutionContext, HttpException } from '@nestjs/common';
-import type { Caller } from '../guard/caller.js';
+import type { Caller } from './caller.js';
 
 /** What differs from one kind of call to another. */
 export interface Transport {

@@ -1,9 +1,9 @@
 import { Inject, Injectable, Logger, type OnModuleInit } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { optionError } from '../core/option-checks.js';
-import { type Handler, handlersOf } from '../transports/handlers.js';
-import { isLaunchGuard, launchGuardsOn } from './binding.js';
-import { type Policy, policyOf } from './policy.js';
+import { type Handler, handlersOf } from './handlers.js';
+import { isLaunchGuard, launchGuardsOn } from '../policy/binding.js';
+import { type Policy, policyOf } from '../policy/policy.js';
 
 // Each registration of the module has a check, and one is enough for the app.
 const checked = new WeakSet<ModulesContainer>();
