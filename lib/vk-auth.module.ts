@@ -12,12 +12,8 @@ import { AppKeys } from './core/app-keys.js';
 import { VkMiniAppAuthenticator } from './core/authenticator.js';
 import { doubtsAbout, readOptions } from './core/authenticator.options.js';
 import { optionError, readKnown } from './core/option-checks.js';
-import {
-  readGuardOptions,
-  type VkAuthAsyncOptions,
-  type VkAuthOptions,
-  type VkAuthOptionsFactory,
-} from './vk-auth.options.js';
+import { readGuardOptions } from './guard/guard.options.js';
+import type { VkAuthAsyncOptions, VkAuthOptions, VkAuthOptionsFactory } from './vk-auth.options.js';
 import { CallerFinder } from './guard/caller.finder.js';
 import { VkLaunchGuard } from './guard/vk-launch.guard.js';
 import { VkSocketAuth } from './guard/vk-socket-auth.service.js';

@@ -1,17 +1,18 @@
 // Every handler of an app, and what Nest does about guards there. For the check at boot.
-import * as common from '@nestjs/common';
-import { ExternalContextCreator, MetadataScanner, type ModulesContainer } from '@nestjs/core';
+import type { Type } from '@nestjs/common';
+import { MetadataScanner, type ModulesContainer } from '@nestjs/core';
 import {
   endpointsOf,
   GRAPHQL_OPTIONS,
   type NestModule,
   providerWith,
 } from './graphql-endpoints.js';
+import { GATEWAYS_GET_GLOBAL_GUARDS, RESOLVERS_KNOW_THEIR_MODULE } from './nest-version.js';
 
 type Method = () => unknown;
 
 export interface Handler {
-  readonly type: common.Type;
+  readonly type: Type;
   readonly name: string;
   /** As the class declares it. */
   readonly method: Method;
@@ -23,10 +24,6 @@ export interface Handler {
   readonly hasGuardsOff?: boolean;
   readonly hasGlobalGuardsOff?: boolean;
 }
-
-// Nest does not tell its version, so both go by what came with the change.
-const GATEWAYS_GET_GLOBAL_GUARDS = 'StandardSchemaValidationPipe' in common;
-const RESOLVERS_KNOW_THEIR_MODULE = 'getHostModuleKey' in ExternalContextCreator.prototype;
 
 const ROOT_TYPES: unknown[] = ['Query', 'Mutation', 'Subscription'];
 
@@ -91,7 +88,7 @@ function* resolversOf(endpoint: NestModule, modules: NestModule[]): Generator<Ha
 function methodsOf(instance: unknown, module: NestModule | undefined): Handler[] {
   if (typeof instance !== 'object' || instance === null) return [];
   const prototype = Reflect.getPrototypeOf(instance) as Record<string, Method> | null;
-  const type = instance.constructor as common.Type;
+  const type = instance.constructor as Type;
   return new MetadataScanner().getAllMethodNames(prototype).flatMap((name) => {
     const method = prototype?.[name];
     return method ? [{ type, name, method, called: method, module }] : [];

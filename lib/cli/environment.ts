@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
-import { readId } from '../core/launch/fields.js';
+import { readId } from '../core/text/values.js';
 import { encodingOf } from './input.js';
 import { UsageError } from './usage.js';
 

@@ -1,7 +1,7 @@
 import { createSecretKey } from 'node:crypto';
 import { dataOf } from '../core/signing/canonical.js';
 import { readCredential } from '../core/launch/credential.js';
-import { readTime } from '../core/launch/fields.js';
+import { readTime } from '../core/text/values.js';
 import { DEFAULT_TTL_SECONDS } from '../core/authenticator.options.js';
 import type { Pairs } from '../core/launch/pairs.js';
 import type { Refusal } from '../core/launch/refusal.js';

@@ -1,5 +1,5 @@
 import { createSecretKey, type KeyObject } from 'node:crypto';
-import { readId } from './launch/fields.js';
+import { readId } from './text/values.js';
 import type { Settings } from './launch/verdict.js';
 import { optionError, readKnown, trimmed } from './option-checks.js';
 

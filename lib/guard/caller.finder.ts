@@ -5,7 +5,7 @@ import type { VkLaunchParams } from '../core/launch/params.js';
 import { malformed } from '../core/launch/refusal.js';
 import type { VkVerifyResult } from '../core/launch/verdict.js';
 import type { Transport } from '../transports/transport.js';
-import type { GuardOptions } from '../vk-auth.options.js';
+import type { GuardOptions } from './guard.options.js';
 import type { Caller } from '../transports/caller.js';
 import { RefusalLog } from './refusal.log.js';
 

@@ -1,5 +1,5 @@
 import { canonical, type Pair } from '../signing/canonical.js';
-import { readDigits } from '../launch/fields.js';
+import { readDigits } from '../text/values.js';
 import { hasValidSignature } from '../signing/signature.js';
 import { checkTime } from '../launch/verdict.js';
 import { membersOf, type Signer } from './reply.js';

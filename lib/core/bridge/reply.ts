@@ -1,5 +1,5 @@
 import type { KeyObject } from 'node:crypto';
-import { MAX_LENGTH } from '../launch/pairs.js';
+import { MAX_LENGTH } from '../text/limit.js';
 
 /** Whose reply it must be. The ids come from the verified launch, and never from the reply. */
 export interface Signer {

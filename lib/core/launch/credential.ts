@@ -1,7 +1,8 @@
 import { atob, Buffer, isUtf8 } from 'node:buffer';
 import { attempt } from '../text/attempt.js';
 import { readJson, readObject } from './object.js';
-import { MAX_LENGTH, type Pairs, TOO_LONG } from './pairs.js';
+import { type Pairs, TOO_LONG } from './pairs.js';
+import { MAX_LENGTH } from '../text/limit.js';
 import { readQuery } from './query.js';
 import { malformed, refuse, type Unreadable } from './refusal.js';
 

@@ -1,7 +1,8 @@
 import { attempt } from '../text/attempt.js';
 import { canonical } from '../signing/canonical.js';
 import { FIELD_NAMES } from './fields.js';
-import { isKept, MAX_LENGTH, type Pairs, repeated, TOO_LONG } from './pairs.js';
+import { isKept, type Pairs, repeated, TOO_LONG } from './pairs.js';
+import { MAX_LENGTH } from '../text/limit.js';
 import { quote } from '../text/quote.js';
 import { malformed, type Unreadable } from './refusal.js';
 

@@ -1,8 +1,6 @@
+import { MAX_LENGTH } from '../text/limit.js';
 import { quote } from '../text/quote.js';
 import { malformed, type Unreadable } from './refusal.js';
-
-/** A real launch has 250 to 1,000 characters. */
-export const MAX_LENGTH = 8192;
 
 export const TOO_LONG = `The credential is longer than ${MAX_LENGTH} characters.`;
 

@@ -1,6 +1,7 @@
 import type { KeyObject } from 'node:crypto';
 import { readCredential } from './credential.js';
-import { Fault, FIELD_NAMES, readFields, readId } from './fields.js';
+import { Fault, FIELD_NAMES, readFields } from './fields.js';
+import { readId } from '../text/values.js';
 import type { Pairs } from './pairs.js';
 import type { VkLaunchParams } from './params.js';
 import { lockedOut, malformed, type Refusal, refuse, type Unreadable } from './refusal.js';

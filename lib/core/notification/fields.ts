@@ -1,4 +1,4 @@
-import { readDigits, readFlag, readId, readTime } from '../launch/fields.js';
+import { readDigits, readFlag, readId, readTime } from '../text/values.js';
 import type { VkPaymentNotification } from './types.js';
 
 export type Form = ReadonlyMap<string, string>;

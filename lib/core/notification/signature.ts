@@ -1,8 +1,8 @@
 import { createHash, type KeyObject } from 'node:crypto';
 import type { AppKeys } from '../app-keys.js';
 import { byKey } from '../signing/canonical.js';
-import { readId } from '../launch/fields.js';
-import { MAX_LENGTH } from '../launch/pairs.js';
+import { readId } from '../text/values.js';
+import { MAX_LENGTH } from '../text/limit.js';
 import { isSame } from '../signing/signature.js';
 import type { Form } from './fields.js';
 
