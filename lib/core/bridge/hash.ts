@@ -1,7 +1,7 @@
 import { canonical, type Pair } from '../signing/canonical.js';
 import { readDigits } from '../text/values.js';
 import { hasValidSignature } from '../signing/signature.js';
-import { checkTime } from '../launch/verdict.js';
+import { isFresh } from '../signing/age.js';
 import { membersOf, type Signer } from './reply.js';
 
 /** The text that VK signs. It calls the payload `request_id` there. */
@@ -30,7 +30,7 @@ export function verifyHash(
     return null;
 
   const date = new Date(readDigits(ts) * 1000);
-  if (checkTime(date, maxAgeSeconds * 1000)) return null;
+  if (!isFresh(Date.now() - date.getTime(), maxAgeSeconds * 1000)) return null;
   // VK's sources disagree on whether no payload is signed as empty or left out.
   const isSigned = (payload ? [payload] : ['', undefined]).some((one) =>
     hasValidSignature({ signedText: hashText(signer, ts, one), sign }, signer.keys),

@@ -5,6 +5,7 @@ import { readId } from '../text/values.js';
 import type { Pairs } from './pairs.js';
 import type { VkLaunchParams } from './params.js';
 import { lockedOut, malformed, type Refusal, refuse, type Unreadable } from './refusal.js';
+import { isFresh } from '../signing/age.js';
 import { hasValidSignature } from '../signing/signature.js';
 
 export interface Settings {
@@ -56,11 +57,9 @@ export function parse(
   return params instanceof Fault ? malformed(params.message) : params;
 }
 
-/** The future side tolerates a slow server clock without letting a launch live for ever. */
 export function checkTime(signedAt: Date, ttlMs: number): Refusal | undefined {
   const age = Date.now() - signedAt.getTime();
-  // Written so that an invalid date fails.
-  if (Math.abs(age) <= ttlMs) return undefined;
+  if (isFresh(age, ttlMs)) return undefined;
   const limit = `ttlSeconds allows ${ttlMs / 1000}`;
   if (!(age < 0)) return refuse('expired', `vk_ts is ${age / 1000} s old; ${limit}.`);
   const message = `vk_ts is ${-age / 1000} s ahead of this server's clock; ${limit}.`;

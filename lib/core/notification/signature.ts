@@ -1,5 +1,4 @@
 import { createHash, type KeyObject } from 'node:crypto';
-import type { AppKeys } from '../app-keys.js';
 import { byKey } from '../signing/canonical.js';
 import { readId } from '../text/values.js';
 import { MAX_LENGTH } from '../text/limit.js';
@@ -21,7 +20,7 @@ export function paymentSignature(text: string, key: KeyObject): string {
 /** The fields that VK signed, or VK's code for why it did not. */
 export function signedFormOf(
   body: unknown,
-  keys: AppKeys,
+  keys: { of(appId: number): readonly KeyObject[] },
 ): Form | typeof BAD_SIGNATURE | typeof BAD_REQUEST {
   if (typeof body !== 'object' || body === null || ArrayBuffer.isView(body)) return BAD_REQUEST;
   const form = new Map<string, string>();

@@ -1,7 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { createHmac, type KeyObject, timingSafeEqual } from 'node:crypto';
 import { otherSpellings } from './canonical.js';
-import type { Pairs } from '../launch/pairs.js';
 
 export function hmac(key: KeyObject, text: string): string {
   return createHmac('sha256', key).update(text).digest('base64url');
@@ -16,7 +15,7 @@ export function isSame(given: string, expected: string): boolean {
 
 /** Whether one of the keys signed this text, in any of its spellings. */
 export function hasValidSignature(
-  { signedText, sign = '' }: Pick<Pairs, 'signedText' | 'sign'>,
+  { signedText, sign = '' }: { signedText: string; sign: string | undefined },
   keys: readonly KeyObject[],
 ): boolean {
   if (isSigned(signedText, sign, keys)) return true;
