@@ -1,9 +1,9 @@
 import { createHmac, createSecretKey } from 'node:crypto';
 import { JwtService } from '@nestjs/jwt';
 import { VkMiniAppAuthenticator } from 'nestjs-vk-auth';
-import { APP, asReceived, base64, queryOf } from './launches.js';
+import { APP, asReceived, base64, bridgeObjectOf, queryOf } from './launches.js';
 import { measure, printTable, type Task } from './measure.js';
-import { plainVerify } from './plain.js';
+import { plainVerify, plainVerifyJson } from './plain.js';
 
 const LAUNCHES = 4000;
 const ROUNDS = 61;
@@ -38,13 +38,16 @@ export function benchVerify(): void {
     'an unknown vk_* key': (_, i) => queryOf(i, { vk_new_key: 'abc' }),
     'sign first': signFirst,
     'Cyrillic text': (_, i) => queryOf(i, { vk_request_key: 'уровень 7' }),
-    // Two more that real front ends send.
     'raw commas, with Bearer ?': (query) => `Bearer ?${query.replaceAll('%2C', ',')}`,
     'keys in reverse': (query) => query.split('&').reverse().join('&'),
+    "the bridge's object as a query": (query) =>
+      new URLSearchParams(bridgeObjectOf(query) as Record<string, string>).toString(),
+    "the bridge's object as JSON": (query) => JSON.stringify(bridgeObjectOf(query)),
   };
   const plain: Record<string, Task['run']> = {
     base64: (text) => plainVerify(Buffer.from(text, 'base64').toString()),
     'raw commas, with Bearer ?': (text) => plainVerify(text.slice('Bearer '.length)),
+    "the bridge's object as JSON": plainVerifyJson,
   };
   const forms = Object.keys(shapes);
   const accepted = Object.entries(shapes).flatMap(([name, shape]): [string, Task][] => [
