@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { InvalidInitDataError, VkMiniAppAuthenticator } from 'nestjs-vk-auth';
+import { readJson } from '../lib/core/launch/object.js';
 import { readQuery } from '../lib/core/launch/query.js';
 import { property } from './support/property.js';
 import { encoder, readSimply } from './support/simple-reader.js';
@@ -203,9 +204,11 @@ property(
 
 const reversed = (query) => query.split('&').reverse().join('&');
 
+const rotated = (query) => query.replace(/^((?:[^&]*&){4})(.*)/s, '$2&$1');
+
 property(
   'the reader equals a simple one',
-  [editedIn([String, reversed, (query) => `a=1&${query.replaceAll('%2C', ',')}&b`])],
+  [editedIn([String, reversed, rotated, (query) => `a=1&${query.replaceAll('%2C', ',')}&b`])],
   ({ credential }) => {
     const query = credential.split('#')[0];
     const pairs = readQuery(`?${query}`);
@@ -213,7 +216,30 @@ property(
   },
 );
 
-test('it does so for every escape of one byte, and of two', () => {
+const member = fc.tuple(
+  fc.oneof(anyKey, fc.constantFrom('sign', 'vk_ts', 'vk_user_id', 'a', 'a:b')),
+  fc.oneof(anyText, plainText, fc.integer(), fc.boolean(), fc.constantFrom(1e21, 0.5, -0)),
+  fc.constantFrom(':', ' : '),
+);
+
+property(
+  'so does the reader of JSON, with repeated members too',
+  [fc.array(member, { maxLength: 6 })],
+  (members) => {
+    const text = members.map(([key, value, colon]) =>
+      [key, value].map((part) => JSON.stringify(part)).join(colon),
+    );
+    const query = join(
+      members.map(([key, value]) => [key, String(value)]),
+      encodeURIComponent,
+    );
+    const [pairs, simple] = [readJson(`{${text}}`), readSimply(query)];
+    const read = ({ signedText, values, sign }) => ({ signedText, values, sign });
+    expect(pairs.reason ?? read(pairs)).toEqual(simple === 'malformed' ? simple : read(simple));
+  },
+);
+
+test('the reader of queries does for every escape of one byte, and of two', () => {
   const hex = (byte) => `%${byte.toString(16).toUpperCase().padStart(2, '0')}`;
   const bytes = Array.from({ length: 256 }, (_, byte) => hex(byte));
   for (const value of bytes.flatMap((one) =>

@@ -1,9 +1,10 @@
 import { attempt } from '../text/attempt.js';
-import { byKey, decode, encode, type Pair } from '../signing/canonical.js';
+import { decode, encode } from '../signing/canonical.js';
 import { FIELD_NAMES } from './fields.js';
 import { isKept, type Pairs, repeated } from './pairs.js';
 import { quote } from '../text/quote.js';
 import { malformed, type Unreadable } from './refusal.js';
+import { placeOf, SignedPairs } from './signed-pairs.js';
 
 const BEFORE_QUERY = /^(?:[?/]|[a-z][a-z\d+.-]*:\/\/)/i;
 
@@ -14,31 +15,33 @@ const ENCODED = String.raw`[\w.+-]*(?:${ESCAPE}[\w.+-]*)*`;
 // Any run of typed fields that are in order and encoded already, and so signed as they stand.
 const RUN = new RegExp(FIELD_NAMES.map((name) => `(?:${name}=(${ENCODED})(?:&|$)|)`).join(''), 'y');
 // A pair that neither decoding nor encoding would change, as `sign` is.
-const PLAIN_PAIR = /^[\w.-]+=[\w.-]*$/;
+const PLAIN_PAIR = /[\w.-]+=[\w.-]*(?:&|$)/y;
 
 /**
- * Reads a query, a path or a URL, in one pass: a run of fields, one other pair, and so on. Only
- * those other pairs are encoded again, and only keys that are out of order are sorted.
+ * Reads a query, a path or a URL, in one pass: a run of fields, one other pair, and so on. While
+ * the keys are in order, as VK sends them, the signed text is the query itself.
  */
 export function readQuery(text: string): Pairs | Unreadable {
   const query = queryOf(text);
   const signed = new SignedPairs();
+  const asSent = new SortedText();
   const ignored: string[] = [];
   let sign: string | undefined;
 
   for (let start = 0; start < query.length;) {
     RUN.lastIndex = start;
-    const run = query.startsWith('vk_', start) ? RUN.exec(query) : null;
+    const run = asSent.isSorted && query.startsWith('vk_', start) ? RUN.exec(query) : null;
     if (run?.[0]) {
-      signed.addRun(run);
+      addRun(run, signed, asSent);
       start += run[0].length;
       if (start === query.length) break;
     }
 
+    PLAIN_PAIR.lastIndex = start;
+    const isPlain = PLAIN_PAIR.test(query);
     const end = query.indexOf('&', start);
     const pair = query.slice(start, end < 0 ? query.length : end);
     start += pair.length + 1;
-    const isPlain = PLAIN_PAIR.test(pair);
     const rawKey = keyOf(pair);
     if (!isKept(isPlain ? rawKey : unescapeAscii(rawKey))) {
       if (rawKey) ignored.push(rawKey);
@@ -50,57 +53,46 @@ export function readQuery(text: string): Pairs | Unreadable {
     if (key === undefined || value === undefined) {
       return malformed(`${quote(rawKey)} holds a broken escape or text that is not Unicode.`);
     }
-    if (key !== 'sign') signed.add(key, value, isPlain ? pair : `${encode(key)}=${encode(value)}`);
-    else if (sign === undefined) sign = value;
-    else return repeated(key);
+    if (key === 'sign') {
+      if (sign !== undefined) return repeated(key);
+      sign = value;
+      continue;
+    }
+    const encoded = isPlain ? value : encode(value);
+    const place = placeOf(key);
+    if (place === undefined) signed.addUnknown(key, encoded);
+    else signed.addField(place, value, encoded);
+    if (asSent.isSorted) asSent.append(isPlain ? pair : `${encode(key)}=${encoded}`, key, key);
   }
 
-  const signedText = signed.text();
+  // A key that appears twice is out of order too.
+  const signedText = asSent.isSorted ? asSent.text.slice(0, -1) : signed.text();
   if (typeof signedText !== 'string') return signedText;
   return { signedText, values: signed.values, sign, ignored };
 }
 
-const NO_VALUES = FIELD_NAMES.map((): string | undefined => undefined);
+function addRun(run: RegExpExecArray, signed: SignedPairs, asSent: SortedText): void {
+  const hasEscapes = run[0].includes('%') || run[0].includes('+');
+  let first = -1;
+  let last = -1;
+  for (let place = 0; place < FIELD_NAMES.length; place++) {
+    const encoded = run[place + 1];
+    if (encoded === undefined) continue;
+    signed.addField(place, hasEscapes ? decode(encoded) : encoded, encoded);
+    if (first < 0) first = place;
+    last = place;
+  }
+  asSent.append(run[0], FIELD_NAMES[first] ?? '', FIELD_NAMES[last] ?? '');
+}
 
-class SignedPairs {
-  readonly values = NO_VALUES.slice();
-  /** The encoded pairs as they came, each with an `&` after it. */
-  private encoded = '';
+/** The encoded pairs as they came, each with an `&` after it. */
+class SortedText {
+  text = '';
+  isSorted = true;
   private lastKey = '';
-  private isSorted = true;
 
-  addRun(run: RegExpExecArray): void {
-    const hasEscapes = run[0].includes('%') || run[0].includes('+');
-    let first = -1;
-    let last = -1;
-    for (let field = 0; field < FIELD_NAMES.length; field++) {
-      const value = run[field + 1];
-      if (value === undefined) continue;
-      this.values[field] = hasEscapes ? decode(value) : value;
-      if (first < 0) first = field;
-      last = field;
-    }
-    this.append(run[0], FIELD_NAMES[first] ?? '', FIELD_NAMES[last] ?? '');
-  }
-
-  add(key: string, value: string, encoded: string): void {
-    const field = FIELD_NAMES.indexOf(key);
-    if (field >= 0) this.values[field] = value;
-    this.append(encoded, key, key);
-  }
-
-  text(): string | Unreadable {
-    const text = this.encoded.slice(0, -1);
-    if (this.isSorted) return text;
-    const pairs = text.split('&').map((pair): Pair => [decode(keyOf(pair)), pair]);
-    pairs.sort(byKey);
-    // A key that appears twice is out of order too, so it always gets here.
-    const twice = pairs.find((pair, i) => pair[0] === pairs[i + 1]?.[0]);
-    return twice ? repeated(twice[0]) : pairs.map((pair) => pair[1]).join('&');
-  }
-
-  private append(encoded: string, firstKey: string, lastKey: string): void {
-    this.encoded += encoded[encoded.length - 1] === '&' ? encoded : `${encoded}&`;
+  append(encoded: string, firstKey: string, lastKey: string): void {
+    this.text += encoded[encoded.length - 1] === '&' ? encoded : `${encoded}&`;
     this.isSorted &&= this.lastKey < firstKey;
     this.lastKey = lastKey;
   }
