@@ -61,9 +61,9 @@ const TABLE: { [Name in FieldName]: Field<NonNullable<VkLaunchParams[Name]>> } =
 export const FIELD_NAMES: readonly string[] = Object.keys(TABLE).sort();
 
 // Rows of one shape, which V8 reads much faster than the table's several.
-const FIELDS = (FIELD_NAMES as FieldName[]).map((name) => {
+const FIELDS = (FIELD_NAMES as FieldName[]).map((name, place) => {
   const { read, expected, listed, required, absent, lenient }: Field<unknown> = TABLE[name];
-  return { name, read, expected, listed, required, absent, lenient };
+  return { name, place, read, expected, listed, required, absent, lenient };
 });
 
 /** Why a launch cannot be given its types. */
@@ -80,11 +80,9 @@ export class Fault {
 export function readFields(pairs: Pairs, allowUnknownValues: boolean): VkLaunchParams | Fault {
   if (!pairs.sign) return new Fault('sign', 'sign is missing or empty.');
   const params = new Launch(pairs.signedText, pairs.sign);
-  const { values } = pairs;
-  for (let place = 0; place < FIELDS.length; place++) {
-    const field = FIELDS[place] as (typeof FIELDS)[number];
+  for (const field of FIELDS) {
     const { name } = field;
-    const raw = values[place];
+    const raw = pairs.values[field.place];
     if (raw === undefined) {
       if (field.required) return new Fault(name, `${name} is missing.`);
       if (field.absent !== undefined) params[name] = field.absent;

@@ -12,10 +12,12 @@ const BEFORE_QUERY = /^(?:[?/]|[a-z][a-z\d+.-]*:\/\/)/i;
 const ESCAPE =
   '%(?:[01][0-9A-F]|2[1-9A-CF]|3[A-F]|[46]0|5[B-E]|7[B-F]|(?:C[2-9A-F]|D[0-9A-F])%[89AB][0-9A-F])';
 const ENCODED = String.raw`[\w.+-]*(?:${ESCAPE}[\w.+-]*)*`;
-// Any run of typed fields that are in order and encoded already, and so signed as they stand.
-const RUN = new RegExp(FIELD_NAMES.map((name) => `(?:${name}=(${ENCODED})(?:&|$)|)`).join(''), 'y');
-// A pair that neither decoding nor encoding would change, as `sign` is.
-const PLAIN_PAIR = /[\w.-]+=[\w.-]*(?:&|$)/y;
+const FIELDS = FIELD_NAMES.map((name) => `(?:${name}=(${ENCODED})(?:&|$)|)`).join('');
+// Any run of typed fields that are in order and encoded already, and so signed as they stand. Then
+// `sign`, if it follows.
+const RUN = new RegExp(String.raw`(${FIELDS})(?:sign=([\w-]*)(?:&|$)|)`, 'y');
+// A pair that neither decoding nor encoding would change.
+const PLAIN_PAIR = /^[\w.-]+=[\w.-]*$/;
 
 /**
  * Reads a query, a path or a URL, in one pass: a run of fields, one other pair, and so on. While
@@ -33,15 +35,17 @@ export function readQuery(text: string): Pairs | Unreadable {
     const run = asSent.isSorted && query.startsWith('vk_', start) ? RUN.exec(query) : null;
     if (run?.[0]) {
       addRun(run, signed, asSent);
+      const ownSign = run[run.length - 1];
+      if (ownSign !== undefined && sign !== undefined) return repeated('sign');
+      sign ??= ownSign;
       start += run[0].length;
       if (start === query.length) break;
     }
 
-    PLAIN_PAIR.lastIndex = start;
-    const isPlain = PLAIN_PAIR.test(query);
     const end = query.indexOf('&', start);
     const pair = query.slice(start, end < 0 ? query.length : end);
     start += pair.length + 1;
+    const isPlain = PLAIN_PAIR.test(pair);
     const rawKey = keyOf(pair);
     if (!isKept(isPlain ? rawKey : unescapeAscii(rawKey))) {
       if (rawKey) ignored.push(rawKey);
@@ -66,33 +70,35 @@ export function readQuery(text: string): Pairs | Unreadable {
   }
 
   // A key that appears twice is out of order too.
-  const signedText = asSent.isSorted ? asSent.text.slice(0, -1) : signed.text();
+  const signedText = asSent.isSorted ? asSent.text : signed.text();
   if (typeof signedText !== 'string') return signedText;
   return { signedText, values: signed.values, sign, ignored };
 }
 
 function addRun(run: RegExpExecArray, signed: SignedPairs, asSent: SortedText): void {
-  const hasEscapes = run[0].includes('%') || run[0].includes('+');
+  const fields = run[1] ?? '';
+  const hasEscapes = fields.includes('%') || fields.includes('+');
   let first = -1;
   let last = -1;
   for (let place = 0; place < FIELD_NAMES.length; place++) {
-    const encoded = run[place + 1];
+    const encoded = run[place + 2];
     if (encoded === undefined) continue;
     signed.addField(place, hasEscapes ? decode(encoded) : encoded, encoded);
     if (first < 0) first = place;
     last = place;
   }
-  asSent.append(run[0], FIELD_NAMES[first] ?? '', FIELD_NAMES[last] ?? '');
+  asSent.append(fields, FIELD_NAMES[first] ?? '', FIELD_NAMES[last] ?? '');
 }
 
-/** The encoded pairs as they came, each with an `&` after it. */
+/** The encoded pairs as they came. */
 class SortedText {
   text = '';
   isSorted = true;
   private lastKey = '';
 
   append(encoded: string, firstKey: string, lastKey: string): void {
-    this.text += encoded[encoded.length - 1] === '&' ? encoded : `${encoded}&`;
+    const pairs = encoded[encoded.length - 1] === '&' ? encoded.slice(0, -1) : encoded;
+    this.text = this.text ? `${this.text}&${pairs}` : pairs;
     this.isSorted &&= this.lastKey < firstKey;
     this.lastKey = lastKey;
   }

@@ -17,7 +17,8 @@ export const placeOf = (key: string): number | undefined => PLACES.get(key);
 export class SignedPairs {
   /** The decoded text of each of `FIELD_NAMES`. */
   readonly values = NOTHING.slice();
-  private readonly encoded = NOTHING.slice();
+  /** Only for the few values that encoding changes. */
+  private encoded: (string | undefined)[] | undefined;
   /** Their keys are decoded, to sort by, and their values are encoded. */
   private readonly unknown: Pair[] = [];
   private twice: string | undefined;
@@ -25,7 +26,7 @@ export class SignedPairs {
   addField(place: number, value: string, encoded: string): void {
     if (this.values[place] !== undefined) this.twice ??= FIELD_NAMES[place];
     this.values[place] = value;
-    this.encoded[place] = encoded;
+    if (encoded !== value) (this.encoded ??= NOTHING.slice())[place] = encoded;
   }
 
   addUnknown(key: string, encoded: string): void {
@@ -52,7 +53,7 @@ export class SignedPairs {
   }
 
   private fieldAt(place: number): string {
-    const encoded = this.encoded[place];
+    const encoded = this.encoded?.[place] ?? this.values[place];
     return encoded === undefined ? '' : (PREFIXES[place] ?? '') + encoded;
   }
 }
