@@ -6,7 +6,7 @@ import { VkAuthModule, VkGroupRole, VkLaunchGuard, VkPublic, VkRequired } from '
 import { boot, GLOBAL_GUARD } from '../support/apps.js';
 import { outcomeOf, post } from '../support/graphql-client.js';
 import { APP, launch, member, OTHER_APP } from '../support/launches.js';
-import { NEST } from '../support/nest-version.js';
+import { IS_EARLY, NEST } from '../support/nest-version.js';
 
 const Role = () => VkGroupRole(['admin'], { groupId: 7 });
 const Guard = () => UseGuards(VkLaunchGuard);
@@ -122,7 +122,7 @@ describe.each([
       const source = { useClass: type, useValue: new type(), useFactory: () => new type() }[kind];
       const providers = [{ provide: 'OTHER', [kind]: source }, gateway(Guard())];
       const outcome = await start([endpoint()], providers).then(() => ask(DRAFT), String);
-      expect(outcome).toMatch(NEST < 11 ? 'PostResolver.post' : /^VK_LAUNCH_INVALID$/);
+      expect(outcome).toMatch(IS_EARLY ? 'PostResolver.post' : /^VK_LAUNCH_INVALID$/);
     },
   );
 

@@ -1,12 +1,12 @@
 import { createRequire } from 'node:module';
-import { NEST } from '../support/nest-version.js';
+import { VERSION } from '../support/nest-version.js';
 
 test.each(['common', 'core', 'graphql', 'apollo', 'mercurius', 'websockets', 'testing'])(
-  `@nestjs/%s is the one for Nest ${NEST}`,
+  `@nestjs/%s is the one for Nest ${VERSION}`,
   (name) => {
-    const folder = /nest.versions.(\d+)/.exec(
+    const folder = /nest.versions.([\d.]+)/.exec(
       createRequire(import.meta.url).resolve(`@nestjs/${name}`),
     );
-    expect(Number(folder?.[1] ?? 12)).toBe(NEST);
+    expect(folder?.[1] ?? '12').toBe(VERSION);
   },
 );

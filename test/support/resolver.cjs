@@ -1,4 +1,4 @@
-// With NEST=10 or NEST=11, the library and the tests get their packages from that folder in
+// With NEST=10, 11 or 12.0, the library and the tests get their packages from that folder in
 // test/nest/versions.
 const { join, resolve } = process.getBuiltinModule('node:path');
 
