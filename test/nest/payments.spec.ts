@@ -13,11 +13,21 @@ import { VkAuthModule, VkGroupRole } from 'nestjs-vk-auth';
 import { VkPayment, VkPaymentError, VkPaymentWebhook } from 'nestjs-vk-auth/payments';
 import { signPayment } from 'nestjs-vk-auth/testing';
 import { catchError, EMPTY, map, of, throwError } from 'rxjs';
-import request from 'supertest';
 import { ADAPTERS, boot, GLOBAL_GUARD, SLOW_PROVIDER } from '../support/apps.js';
 import { APP, OTHER_APP, pairsOf } from '../support/launches.js';
 import { slowProperty } from '../support/property.js';
 import { asInCases, CASES } from '../support/signature-cases.js';
+import {
+  error,
+  FORM,
+  OK,
+  ORDER,
+  signed,
+  SUBSCRIPTION,
+  thrower,
+  TRY_AGAIN,
+  vkSide,
+} from '../support/webhook.js';
 
 let server, seen, handle;
 beforeEach(() => {
@@ -48,27 +58,7 @@ class ForgottenController {
   }
 }
 
-const FORM = 'application/x-www-form-urlencoded';
-const send = (body, type = FORM, path = '/') =>
-  request(server.url).post(path).type(type).send(body);
-const reply = async (...args) =>
-  (
-    await send(...args)
-      .expect(200)
-      .expect('Content-Type', /json/)
-  ).body;
-const codeOf = async (...args) => (await reply(...args)).error?.error_code ?? 'ok';
-const signed = (overrides, app = APP) => signPayment(app, overrides).body;
-
-const OK = { response: { order_id: 1 } };
-const error = (error_code, error_msg, critical) => ({ error: { error_code, error_msg, critical } });
-const TRY_AGAIN = error(1, 'Internal error', false);
-const ORDER = { notification_type: 'order_status_change' };
-const SUBSCRIPTION = { notification_type: 'subscription_status_change' };
-
-const thrower = (thrown) => () => {
-  throw thrown;
-};
+const { send, reply, codeOf } = vkSide(() => server);
 
 describe.each(ADAPTERS)('%s', (adapter) => {
   async function start({ providers = [GLOBAL_GUARD], ...options } = {}) {
