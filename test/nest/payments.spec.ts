@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { parse } from 'node:querystring';
 import {
   BadGatewayException,
@@ -104,7 +105,8 @@ describe.each(ADAPTERS)('%s', (adapter) => {
       ['an added field', `${signed()}&x=`, 10],
       ['sig in upper case', signed().replace(/\w+$/, (sig) => sig.toUpperCase()), 10],
       ["another app's key", signed({}, { ...APP, appSecret: OTHER_APP.appSecret }), 10],
-      ['no app', signed({ app_id: undefined }), 10],
+      ['no app', signed({ app_id: undefined }), 11],
+['an app id that is none', signed({ app_id: 'x' }), 10],
       [
         'a test order made live',
         signed({ notification_type: 'get_item_test' }).replace('_test', ''),
@@ -114,6 +116,20 @@ describe.each(ADAPTERS)('%s', (adapter) => {
       expect(await reply(body)).toEqual(error(code, expect.stringContaining('Invalid'), true));
       expect(seen).toEqual([]);
     });
+
+    test.each(['amount=1data={}', 'action=pay-to-serviceamount=1'])(
+      "VK Pay's form that starts with %s cannot be cut into an order",
+      async (start) => {
+        // The app signs its own form, with the buyer's words in it, and gives the buyer the result.
+        const order = pairsOf(signed({ ...ORDER, sig: undefined }));
+        const words = Object.keys(order).sort().map((name) => `${name}=${order[name]}`).join('');
+        const text = `${start}description=${words}z=merchant_id=5version=2`;
+        const sig = createHash('md5').update(text + APP.appSecret).digest('hex');
+        const [, name, value] = /(.*?)=(.*)/.exec(`${start}description=`);
+        const cut = new URLSearchParams({ [name]: value, ...order, z: 'merchant_id=5version=2', sig });
+        expect([await codeOf(String(cut)), seen]).toEqual([11, []]);
+      },
+    );
 
     test('a lone surrogate does not pass for the character that replaces it', async () => {
       const body = { ...pairsOf(signed({ item: '\ufffd' })), item: '\ud800' };

@@ -38,6 +38,8 @@ export function signedFormOf(
   // The buyer chooses `item`, and nothing parts the pairs. With this inside it, the same text could
   // be cut into the fields of another notification.
   if (!sig || text.split('notification_type=').length !== 2) return BAD_REQUEST;
+  // An app signs its VK Pay form by the same rule and key, and gives that signature to the client.
+  if (!text.startsWith('app_id=')) return BAD_REQUEST;
 
   const appKeys = keys.of(readId(form.get('app_id') ?? '') ?? 0);
   return appKeys.some((key) => isSame(sig, paymentSignature(text, key))) ? form : BAD_SIGNATURE;
