@@ -20,7 +20,7 @@ const ORDER = { item: String, order_id: readId, receiver_id: readId };
 const QUESTION = { required: ORDER, optional: { lang: String } };
 
 const TYPES = new Map(
-  Object.entries<{ required: Readers; optional: Readers }>({
+  Object.entries<{ required: Readers; optional: Readers; absent?: object }>({
     get_item: QUESTION,
     get_subscription: QUESTION,
     order_status_change: {
@@ -37,15 +37,17 @@ const TYPES = new Map(
     subscription_status_change: {
       required: {
         subscription_id: (text: string) => readId(text) ?? text,
-        item_id: String,
         status: oneOf('chargeable', 'active', 'cancelled'),
       },
       optional: {
+        item_id: String,
         item_price: amount,
         cancel_reason: String,
         pending_cancel: readFlag,
         next_bill_time: readTime,
       },
+      // It repeats the app's own reply to get_subscription, which may have had none.
+      absent: { item_id: '' },
     },
   }),
 );
@@ -57,8 +59,8 @@ export function readNotification(form: Form): VkPaymentNotification | string {
   const type = TYPES.get(liveTypeOf(form.get('notification_type') ?? ''));
   if (!type) return 'notification_type';
   const required = { notification_type: String, app_id: readId, user_id: readId, ...type.required };
-  const readers: Readers = { ...required, version: String, ...type.optional };
-  const fields: Record<string, unknown> = {};
+  const readers: Readers = { ...required, version: String, site: String, ...type.optional };
+  const fields: Record<string, unknown> = { ...type.absent };
   for (const [name, read] of Object.entries(readers)) {
     const text = form.get(name);
     if (!text && !(name in required)) continue;

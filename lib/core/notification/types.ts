@@ -5,6 +5,8 @@ interface Notification<Type extends string> {
   /** Who pays. */
   readonly user_id: number;
   readonly version?: string;
+  /** `OK` on a question from Odnoklassniki, whose prices are not in votes. */
+  readonly site?: string;
   /** Every field but `sig`, as text. */
   getData(): Record<string, string>;
 }
@@ -34,6 +36,7 @@ interface OrderStatusChange extends Notification<'order_status_change'>, Order {
 interface SubscriptionStatusChange extends Notification<'subscription_status_change'> {
   /** A number where it is digits. */
   readonly subscription_id: number | string;
+  /** From the app's reply to `get_subscription`; empty if that had none. */
   readonly item_id: string;
   readonly status: 'chargeable' | 'active' | 'cancelled';
   readonly item_price?: number;
