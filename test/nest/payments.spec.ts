@@ -106,7 +106,7 @@ describe.each(ADAPTERS)('%s', (adapter) => {
       ['sig in upper case', signed().replace(/\w+$/, (sig) => sig.toUpperCase()), 10],
       ["another app's key", signed({}, { ...APP, appSecret: OTHER_APP.appSecret }), 10],
       ['no app', signed({ app_id: undefined }), 11],
-['an app id that is none', signed({ app_id: 'x' }), 10],
+      ['an app id that is none', signed({ app_id: 'x' }), 10],
       [
         'a test order made live',
         signed({ notification_type: 'get_item_test' }).replace('_test', ''),
@@ -122,11 +122,21 @@ describe.each(ADAPTERS)('%s', (adapter) => {
       async (start) => {
         // The app signs its own form, with the buyer's words in it, and gives the buyer the result.
         const order = pairsOf(signed({ ...ORDER, sig: undefined }));
-        const words = Object.keys(order).sort().map((name) => `${name}=${order[name]}`).join('');
+        const words = Object.keys(order)
+          .sort()
+          .map((name) => `${name}=${order[name]}`)
+          .join('');
         const text = `${start}description=${words}z=merchant_id=5version=2`;
-        const sig = createHash('md5').update(text + APP.appSecret).digest('hex');
+        const sig = createHash('md5')
+          .update(text + APP.appSecret)
+          .digest('hex');
         const [, name, value] = /(.*?)=(.*)/.exec(`${start}description=`);
-        const cut = new URLSearchParams({ [name]: value, ...order, z: 'merchant_id=5version=2', sig });
+        const cut = new URLSearchParams({
+          [name]: value,
+          ...order,
+          z: 'merchant_id=5version=2',
+          sig,
+        });
         expect([await codeOf(String(cut)), seen]).toEqual([11, []]);
       },
     );
@@ -235,7 +245,9 @@ describe.each(ADAPTERS)('%s', (adapter) => {
         [async () => OK.response, OK],
         [() => of(OK.response), OK],
         [thrower(new VkPaymentError(20, 'No such item')), error(20, 'No such item', true)],
-        [thrower(new VkPaymentError(2, 'Later', { critical: false })), error(2, 'Later', false)],
+        [thrower(new VkPaymentError(2, 'Later')), error(2, 'Later', false)],
+        [thrower(new VkPaymentError(2, 'Never', { critical: true })), error(2, 'Never', true)],
+        [thrower(new VkPaymentError(21, 'Soon', { critical: false })), error(21, 'Soon', false)],
         [
           thrower(new Error(`No database for \x1b[2J${body}`)),
           TRY_AGAIN,
