@@ -10,7 +10,8 @@ import {
 } from '@nestjs/common';
 import { defaultIfEmpty, tap } from 'rxjs';
 import { setPolicy } from '../policy/policy.js';
-import { Exchange, GENERAL_ERROR, logger } from './exchange.js';
+import { Exchange, GENERAL_ERROR } from './exchange.js';
+import { logger } from './log.js';
 import { PaymentGuard } from './payment.guard.js';
 import { VkPaymentError } from './vk-payment.error.js';
 

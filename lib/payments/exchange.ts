@@ -1,7 +1,6 @@
-import { inspect } from 'node:util';
-import { type ArgumentsHost, Logger } from '@nestjs/common';
-import { printable } from '../core/text/quote.js';
+import type { ArgumentsHost } from '@nestjs/common';
 import type { VkPaymentNotification } from '../core/notification/types.js';
+import { logError } from './log.js';
 import { VkPaymentError } from './vk-payment.error.js';
 
 /** What Express's and Fastify's have in common. */
@@ -10,8 +9,6 @@ interface Response {
   header(name: string, value: string): unknown;
   send(body?: unknown): unknown;
 }
-
-export const logger = new Logger('VkPaymentWebhook');
 
 export const GENERAL_ERROR = 1;
 export const tryAgain = (): VkPaymentError =>
@@ -58,10 +55,7 @@ export class Exchange {
   fail(error: unknown): void {
     if (this.#error) return;
     this.#error = error instanceof VkPaymentError ? error : tryAgain();
-    if (this.#error === error) return;
-    const text = error instanceof Error ? (error.stack ?? error.message) : inspect(error);
-    // An app's error may quote the body, and so `sig` or the buyer's text.
-    logger.error(text.replace(/\b[\da-f]{32}\b/g, '***').replace(/[^\n]+/g, printable));
+    if (this.#error !== error) logError(error);
   }
 
   send(): void {

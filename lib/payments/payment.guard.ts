@@ -7,17 +7,13 @@ import {
   Optional,
 } from '@nestjs/common';
 import { AppKeys } from '../core/app-keys.js';
-import { quote } from '../core/text/quote.js';
+import { BAD_REQUEST, BAD_SIGNATURE, judgeNotification } from '../core/notification/verdict.js';
 import { optionError } from '../core/option-checks.js';
-import { Exchange, logger, tryAgain } from './exchange.js';
-import { readNotification } from '../core/notification/fields.js';
-import { BAD_REQUEST, BAD_SIGNATURE, signedFormOf } from '../core/notification/signature.js';
+import { Exchange, tryAgain } from './exchange.js';
+import { logger } from './log.js';
 import { VkPaymentError } from './vk-payment.error.js';
 
 type Request = IncomingMessage & { body?: unknown };
-
-const refusal = (code: number): VkPaymentError =>
-  new VkPaymentError(code, code === BAD_SIGNATURE ? 'Invalid signature' : 'Invalid request');
 
 /** Lets through only a notification that VK signed. */
 @Injectable()
@@ -43,19 +39,19 @@ export class PaymentGuard implements CanActivate {
       );
       throw tryAgain();
     }
-    const form = signedFormOf(request.body, required(this.keys));
-    if (typeof form === 'number') throw refusal(form);
-    const payment = readNotification(form);
-    if (typeof payment === 'string') {
-      const value = quote(form.get(payment) ?? '');
-      this.warnOnce(
-        payment,
-        `A notification that VK signed was refused: ${payment} is missing or invalid: ${value}.`,
-      );
-      throw refusal(BAD_REQUEST);
+    const keys = required(this.keys);
+    const verdict = judgeNotification(request.body, (appId) => keys.of(appId));
+    if (verdict.ok) {
+      exchange.payment = verdict.payment;
+      return true;
     }
-    exchange.payment = payment;
-    return true;
+    const { reason, message, cause } = verdict;
+    logger.debug(`Refused (${reason}): ${message}`);
+    if (cause)
+      this.warnOnce(cause, `A notification was refused, which cancels its order. ${message}`);
+    throw reason === 'malformed'
+      ? new VkPaymentError(BAD_REQUEST, 'Invalid request')
+      : new VkPaymentError(BAD_SIGNATURE, 'Invalid signature');
   }
 
   private warnOnce(cause: string, message: string): void {

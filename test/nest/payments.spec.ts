@@ -203,21 +203,38 @@ describe.each(ADAPTERS)('%s', (adapter) => {
   describe('in an app of its own', () => {
     afterEach(() => server.close());
 
-    test('a signed notification with a bad field is warned of once, and a forged one never', async () => {
+    test('a signed form that is refused is warned of once for each cause, and a forged one is not', async () => {
       await start();
       const faults = [
-        { notification_type: 'get_gift\n' },
-        { order_id: 'x' },
-        { item: '' },
-        { ...ORDER, item_price: '-1' },
-        { ...SUBSCRIPTION, status: 'refunded' },
+        [{ notification_type: 'get_gift\n' }, /notification_type is .*get_gift\\n/],
+        [{ order_id: 'x' }, /order_id is/],
+        [{ item: '' }, /item is/],
+        [{ ...ORDER, item_price: '-1' }, /item_price is/],
+        [{ ...SUBSCRIPTION, status: 'refunded' }, /status is/],
+        [{ item: 'notification_type=' }, /exactly once/],
+        [{ amount: 1 }, /VK Pay/],
       ];
-      for (const fault of faults) expect(await codeOf(signed({ ...fault, sig: 'a' }))).toBe(10);
-      expect(server.logged('warn')).toEqual([]);
-      for (const fault of [...faults, ...faults]) expect(await codeOf(signed(fault))).toBe(11);
-      expect(server.logged('warn').map((line) => /refused: (\w+).*$/.exec(line)[1])).toEqual(
-        faults.map((fault) => Object.keys(fault).at(-1)),
+      for (const [fault] of faults) await reply(signed({ ...fault, sig: 'a' }));
+      expect(server.logged('warn')).toEqual([expect.stringContaining('appSecret')]);
+      for (const [fault] of [...faults, ...faults]) expect(await codeOf(signed(fault))).toBe(11);
+      expect(server.logged('warn').slice(1)).toEqual(
+        faults.map(([, text]) => expect.stringMatching(text)),
       );
+    });
+
+    test('a wrong key is warned of once for each app, and a wrong app id once in all', async () => {
+      await start();
+      const wrongKey = (app) => signed({}, { ...app, appSecret: 'wrong' });
+      const others = ['x', 7, 8, 9].map((app_id) => signed({ app_id }));
+      const bodies = [...[APP, APP, OTHER_APP, OTHER_APP].map(wrongKey), ...others, 'a=1', ''];
+      for (const body of bodies) await reply(body);
+      expect(server.logged('warn')).toEqual(
+        [`appSecret .* ${APP.appId}`, `appSecret .* ${OTHER_APP.appId}`, 'app_id 7 .* appId'].map(
+          (text) => expect.stringMatching(text),
+        ),
+      );
+      expect(server.logged('debug')).toEqual(bodies.map(() => expect.stringContaining('Refused')));
+      expect(server.logged().join()).not.toMatch(/[\da-f]{32}/);
     });
 
     const wrap = { intercept: (_, next) => next.handle().pipe(map((data) => ({ data }))) };

@@ -1,7 +1,6 @@
 import { readDigits, readFlag, readId, readTime } from '../text/values.js';
+import type { Form } from './form.js';
 import type { VkPaymentNotification } from './types.js';
-
-export type Form = ReadonlyMap<string, string>;
 
 /** Each gives `undefined` for text outside its type. */
 type Readers = Record<string, (text: string) => unknown>;
