@@ -65,8 +65,8 @@ function isUnreadForm({ headers, readable, body }: Request): boolean {
   const isForm = /^application\/x-www-form-urlencoded\s*(?:;|$)/i.test(
     headers['content-type'] ?? '',
   );
-  const isEmpty = !body || Object.keys(body).length === 0;
-  return isForm && readable && isEmpty && Number(headers['content-length']) > 0;
+  const hasBody = Number(headers['content-length']) > 0 || 'transfer-encoding' in headers;
+  return isForm && hasBody && readable && Object.keys(body ?? {}).length === 0;
 }
 
 function required(keys: AppKeys | undefined): AppKeys {

@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import { parse } from 'node:querystring';
 import {
   BadGatewayException,
   Controller,
@@ -14,6 +13,7 @@ import { VkAuthModule, VkGroupRole } from 'nestjs-vk-auth';
 import { VkPayment, VkPaymentError, VkPaymentWebhook } from 'nestjs-vk-auth/payments';
 import { signPayment } from 'nestjs-vk-auth/testing';
 import { catchError, EMPTY, map, of, throwError } from 'rxjs';
+import request from 'supertest';
 import { ADAPTERS, boot, GLOBAL_GUARD, SLOW_PROVIDER } from '../support/apps.js';
 import { APP, OTHER_APP, pairsOf } from '../support/launches.js';
 import { slowProperty } from '../support/property.js';
@@ -200,6 +200,42 @@ describe.each(ADAPTERS)('%s', (adapter) => {
     );
   });
 
+  describe.each([
+    ['bytes', 'raw', (body) => body],
+    ['text', 'text', String],
+  ])('behind a parser that gives %s', (_, kind, give) => {
+    const prepare = (app) =>
+      adapter === 'fastify'
+        ? app.useBodyParser(FORM, {}, (_, body, done) => done(null, give(body)))
+        : app.useBodyParser(kind, { type: '*/*' });
+    beforeAll(() => start({ prepare }));
+    afterAll(() => server.close());
+
+    test.each(CASES.payments)('$name', async ({ body, expect: expected }) => {
+      expect(await codeOf(body)).toBe(expected);
+      const fields = { ...pairsOf(body), sig: undefined };
+      expect(seen.map((one) => one.getData())).toEqual(expected === 'ok' ? [fields] : []);
+    });
+
+    test.each([
+      ['a repeated field', `${signed()}&item=item`, 11],
+      ['the same, escaped', `${signed()}&%69tem=item`, 11],
+      ['an empty body', '', 11],
+      ['too much text', signed({ item: 'x'.repeat(8192) }), 11],
+      ['too many empty pairs', signed() + '&'.repeat(90_000), 11],
+      ['text that is long only when encoded', signed({ item: '€'.repeat(8000) }), 'ok'],
+      ['an escape that is not UTF-8', signed({ item: '\ufffd' }).replace('%EF%BF%BD', '%FF'), 11],
+      [
+        'a raw = and a bare name',
+        signed({ item: 'a=b', x: '' }).replace('%3D', '=').replace('&x=', '&x'),
+        'ok',
+      ],
+      ['__proto__ as an added field', `${signed()}&__proto__=1`, 11],
+    ])('%s', async (_, body, code) => {
+      expect(await codeOf(body)).toBe(code);
+    });
+  });
+
   describe('in an app of its own', () => {
     afterEach(() => server.close());
 
@@ -318,14 +354,15 @@ describe.each(ADAPTERS)('%s', (adapter) => {
       await start({ appOptions: { bodyParser: false } });
       if (adapter === 'fastify') return void (await send(signed()).expect(415));
       expect([await reply(signed()), await reply(signed())]).toEqual([TRY_AGAIN, TRY_AGAIN]);
+      const chunked = request(server.url).post('/').type(FORM);
+      chunked.write(signed());
+      expect((await chunked).body).toEqual(TRY_AGAIN);
       expect(server.logged('warn')).toEqual([expect.stringContaining('useBodyParser')]);
     });
 
     test("and works with the manual's remedy", async () => {
       const prepare = (app) =>
-        adapter === 'fastify'
-          ? app.useBodyParser(FORM, {}, (_, body, done) => done(null, parse(String(body))))
-          : app.useBodyParser('urlencoded');
+        adapter === 'fastify' ? app.useBodyParser(FORM, {}) : app.useBodyParser('urlencoded');
       await start({ appOptions: { bodyParser: false }, prepare });
       expect(await reply(signed())).toEqual(OK);
     });
@@ -359,7 +396,9 @@ test('without VkAuthModule a unit test compiles, and an app stops at boot', asyn
 test('signPayment reproduces the cases, and names an invalid field', () => {
   for (const { body } of CASES.payments.filter((one) => one.expect === 'ok')) {
     const { sig, ...fields } = pairsOf(body);
-    expect(CASES.options.apps.map((app) => pairsOf(signed(fields, app)).sig)).toContain(sig);
+    expect(
+      CASES.options.apps.map((app) => pairsOf(signed({ item_id: undefined, ...fields }, app)).sig),
+    ).toContain(sig);
   }
   expect(() => signPayment(APP, { order_id: undefined }).payment).toThrow('order_id');
 });

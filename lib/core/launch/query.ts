@@ -1,5 +1,4 @@
-import { attempt } from '../text/attempt.js';
-import { decode, encode } from '../signing/canonical.js';
+import { decode, encode, tryDecode } from '../signing/canonical.js';
 import { FIELD_NAMES } from './fields.js';
 import { isKept, type Pairs, repeated } from './pairs.js';
 import { quote } from '../text/quote.js';
@@ -120,8 +119,4 @@ function queryOf(text: string): string {
 // Enough to tell whether a key is kept, even where the rest of it is broken.
 function unescapeAscii(key: string): string {
   return key.includes('%') ? key.replace(/%[0-7][\da-f]/gi, decodeURIComponent) : key;
-}
-
-function tryDecode(text: string): string | undefined {
-  return text.isWellFormed() ? attempt(decode, text) : undefined;
 }

@@ -1,4 +1,5 @@
 // The one spelling of a set of pairs. The signer and the verifier share it.
+import { attempt } from '../text/attempt.js';
 
 export type Pair = readonly [key: string, value: string];
 
@@ -18,6 +19,11 @@ export function encode(text: string): string {
 export function decode(text: string): string {
   const spaced = text.includes('+') ? text.replaceAll('+', ' ') : text;
   return spaced.includes('%') ? decodeURIComponent(spaced) : spaced;
+}
+
+/** `undefined` for a broken escape, or for text that is not Unicode. */
+export function tryDecode(text: string): string | undefined {
+  return text.isWellFormed() ? attempt(decode, text) : undefined;
 }
 
 /** In code-unit order, not by locale. */
