@@ -10,10 +10,8 @@ import {
 } from '@nestjs/common';
 import { defaultIfEmpty, tap } from 'rxjs';
 import { setPolicy } from '../policy/policy.js';
-import { Exchange, GENERAL_ERROR } from './exchange.js';
-import { logger } from './log.js';
+import { Exchange } from './exchange.js';
 import { PaymentGuard } from './payment.guard.js';
-import { VkPaymentError } from './vk-payment.error.js';
 
 // Nearer to the handler than the app's own, so it sees the result as the handler gave it.
 const interceptor: NestInterceptor = {
@@ -22,12 +20,6 @@ const interceptor: NestInterceptor = {
     return next.handle().pipe(
       defaultIfEmpty(undefined),
       tap((value) => {
-        if (value === undefined || value === null) {
-          logger.error(
-            `The handler returned nothing for ${exchange.payment?.notification_type ?? ''}.`,
-          );
-          throw new VkPaymentError(GENERAL_ERROR, 'Unsupported notification');
-        }
         exchange.succeed(value);
       }),
       tap({

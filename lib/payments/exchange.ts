@@ -1,13 +1,14 @@
 import type { ArgumentsHost } from '@nestjs/common';
 import type { VkPaymentNotification } from '../core/notification/types.js';
-import { logError } from './log.js';
+import { logError, logger } from './log.js';
 import { VkPaymentError } from './vk-payment.error.js';
 
 /** What Express's and Fastify's have in common. */
 interface Response {
+  readonly statusCode: number;
   status(code: number): unknown;
   header(name: string, value: string): unknown;
-  send(body?: unknown): unknown;
+  send(...args: unknown[]): unknown;
 }
 
 export const GENERAL_ERROR = 1;
@@ -20,8 +21,9 @@ const exchanges = new WeakMap<object, Exchange>();
 export class Exchange {
   /** Set by the guard alone. */
   payment: VkPaymentNotification | undefined;
-  #success: string | undefined;
-  #error: VkPaymentError | undefined;
+  /** The JSON of a success, or the error. */
+  #outcome: string | VkPaymentError | undefined;
+  #isSent = false;
   readonly #response: Response;
 
   /** `undefined` where no part of the webhook has run. */
@@ -34,37 +36,54 @@ export class Exchange {
   }
 
   // The app's own interceptors run around the handler, and may wrap its result or commit its
-  // transaction. So they all finish first, and then whatever they send is replaced.
+  // transaction. So they all finish first, and then what they send is replaced. Only once: when a
+  // hook fails, Fastify sends again, and that call must be its own.
   private constructor(host: ArgumentsHost) {
     exchanges.set(host.getArgByIndex<object>(0), this);
     const response = (this.#response = host.getArgByIndex<Response>(1));
     const send = response.send.bind(response);
-    response.send = () => {
+    response.send = (...args) => {
+      if (this.#isSent) return send(...args);
+      const body = this.#body();
+      this.#isSent = true;
       response.status(200);
       response.header('Content-Type', 'application/json; charset=utf-8');
-      return send(this.#body());
+      return send(body);
     };
   }
 
-  /** Throws for a value that has no JSON. */
+  /** Throws for a value that has no JSON, and where VK has been told otherwise already. */
   succeed(response: unknown): void {
-    this.#success = JSON.stringify({ response });
+    if (this.#isSent) throw tryAgain();
+    if (response === undefined || response === null) {
+      logger.error(`The handler returned nothing for ${this.payment?.notification_type ?? ''}.`);
+      throw new VkPaymentError(GENERAL_ERROR, 'Unsupported notification');
+    }
+    this.#outcome = JSON.stringify({ response });
   }
 
-  /** The first error stands, whatever an interceptor makes of it. It also undoes a success. */
+  /** An error undoes a success. The first one stands, whatever an interceptor makes of it. */
   fail(error: unknown): void {
-    if (this.#error) return;
-    this.#error = error instanceof VkPaymentError ? error : tryAgain();
-    if (this.#error !== error) logError(error);
+    if (this.#outcome instanceof VkPaymentError) return;
+    this.#outcome = error instanceof VkPaymentError ? error : tryAgain();
+    if (this.#outcome !== error) logError(error);
   }
 
   send(): void {
-    this.#response.send();
+    if (!this.#isSent) this.#response.send();
   }
 
   #body(): string {
-    if (this.#success && !this.#error) return this.#success;
-    const { code, message, critical } = this.#error ?? tryAgain();
+    const outcome = this.#outcome;
+    // A filter of the app's that came before ours shows its error only in the status.
+    if (typeof outcome === 'string' && this.#response.statusCode < 400) return outcome;
+    if (outcome === undefined) {
+      logger.error(
+        'A reply was sent before the handler gave one, so VK is asked to try again. ' +
+          'Return the value from the handler, and do not send it.',
+      );
+    }
+    const { code, message, critical } = outcome instanceof VkPaymentError ? outcome : tryAgain();
     return JSON.stringify({ error: { error_code: code, error_msg: message, critical } });
   }
 }

@@ -1,0 +1,107 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { applyDecorators, Controller, Next, Post, Req, Res, UseFilters } from '@nestjs/common';
+import { VkAuthModule } from 'nestjs-vk-auth';
+import { VkPaymentError, VkPaymentWebhook } from 'nestjs-vk-auth/payments';
+import { concatMap, retry, tap, timeout } from 'rxjs';
+import { ADAPTERS, boot } from '../support/apps.js';
+import { APP } from '../support/launches.js';
+import { error, OK, signed, thrower, TRY_AGAIN, vkSide } from '../support/webhook.js';
+
+let server, handle;
+beforeEach(() => void (handle = () => OK.response));
+afterEach(() => server?.close().then(() => (server = undefined)));
+
+const { send, reply } = vkSide(() => server);
+const around =
+  (...operators) =>
+  (app) =>
+    app.useGlobalInterceptors({ intercept: (_, next) => next.handle().pipe(...operators) });
+
+describe.each(ADAPTERS)('%s', (adapter) => {
+  async function start({ prepare = undefined, parameter = Req(), above = [] } = {}) {
+    @Controller()
+    class ShopController {
+      @Post()
+      @applyDecorators(...above)
+      @VkPaymentWebhook()
+      notify(@parameter argument) {
+        return handle(argument);
+      }
+    }
+    const imports = [VkAuthModule.forRoot(APP)];
+    server = await boot({ imports, controllers: [ShopController] }, { adapter, prepare });
+  }
+
+  if (adapter === 'fastify') {
+    test.each([
+      ['always', Infinity],
+      ['once', 1],
+    ])('an onSend hook that throws %s gives a 500, and the app lives on', async (_, times) => {
+      let left = 0;
+      const onSend = async () => {
+        if (left-- > 0) throw new Error('The session store is down.');
+      };
+      await start({
+        prepare: (app) => void app.getHttpAdapter().getInstance().addHook('onSend', onSend),
+      });
+      for (const body of ['a=1', signed()]) {
+        left = times;
+        await send(body).expect(500);
+      }
+      left = 0;
+      expect(await reply(signed())).toEqual(OK);
+    });
+  }
+
+  test("a handler's own send asks VK to try again, and fails its transaction", async () => {
+    const ends = [];
+    const transaction = around(
+      tap({ next: () => ends.push('commit'), error: () => ends.push('rollback') }),
+    );
+    const prepare = (app) => {
+      transaction(app);
+      // With a slow hook, Fastify does not survive a second send.
+      app
+        .getHttpAdapter()
+        .getInstance()
+        .addHook?.('onSend', () => sleep(5));
+    };
+    await start({ prepare, parameter: Res({ passthrough: true }) });
+    for (const returned of [() => undefined, () => OK, (response) => response]) {
+      handle = (response) => returned(response.json?.(OK) ?? response.send(OK));
+      expect(await reply(signed())).toEqual(TRY_AGAIN);
+    }
+    handle = (response) => (response.header('X-Own', 'kept'), OK.response);
+    await send(signed()).expect(200, OK).expect('X-Own', 'kept');
+    expect(ends).toEqual(['rollback', 'rollback', 'rollback', 'commit']);
+    expect(server.logged('error')).toEqual(
+      Array(3).fill(expect.stringContaining('Return the value')),
+    );
+  });
+
+  test("a failed commit is no success when the route's own filter takes the error", async () => {
+    const own = { catch: (_, host) => host.getArgByIndex(1).status(500).send({ own: true }) };
+    await start({ prepare: around(tap(thrower(new Error()))), above: [UseFilters(own)] });
+    expect(await reply(signed())).toEqual(TRY_AGAIN);
+  });
+
+  test("the reply waits for the app's interceptors", async () => {
+    let isCommitted = false;
+    await start({
+      prepare: around(concatMap(async () => void (isCommitted = await sleep(30, true)))),
+    });
+    expect([await reply(signed()), isCommitted]).toEqual([OK, true]);
+  });
+
+  test('a handler that outlasts a timeout asks VK to try again', async () => {
+    await start({ prepare: around(timeout(5)) });
+    const late = sleep(40, OK.response);
+    handle = () => late;
+    expect(await reply(signed())).toEqual(TRY_AGAIN);
+    await late;
+    expect(server.logged('error')).toEqual([expect.stringContaining('Timeout')]);
+  });
+  //RETRY
+  //RES
+  //TABLE
+});
