@@ -17,6 +17,7 @@ import { PaymentGuard } from './payment.guard.js';
 const interceptor: NestInterceptor = {
   intercept(context, next) {
     const exchange = Exchange.of(context);
+    exchange.begin();
     return next.handle().pipe(
       defaultIfEmpty(undefined),
       tap((value) => {

@@ -52,6 +52,11 @@ export class Exchange {
     };
   }
 
+  /** An interceptor may run the handler again, and its last run decides. */
+  begin(): void {
+    this.#outcome = undefined;
+  }
+
   /** Throws for a value that has no JSON, and where VK has been told otherwise already. */
   succeed(response: unknown): void {
     if (this.#isSent) throw tryAgain();

@@ -101,7 +101,34 @@ describe.each(ADAPTERS)('%s', (adapter) => {
     await late;
     expect(server.logged('error')).toEqual([expect.stringContaining('Timeout')]);
   });
-  //RETRY
+
+  test("under an interceptor that retries, the handler's last run decides", async () => {
+    let commits;
+    await start({
+      prepare: around(
+        tap(() => commits.shift()?.()),
+        retry(1),
+      ),
+    });
+    const [succeed, fail, refuse] = [
+      handle,
+      thrower(new Error()),
+      thrower(new VkPaymentError(21, 'Sold out')),
+    ];
+    for (const [runs, commit, expected] of [
+      [[fail, succeed], [], OK],
+      [[refuse, succeed], [], OK],
+      [[fail, refuse], [], error(21, 'Sold out', true)],
+      [[refuse, fail], [], TRY_AGAIN],
+      [[succeed, succeed], [fail], OK],
+      [[succeed, fail], [fail], TRY_AGAIN],
+      [[fail, succeed], [fail], TRY_AGAIN],
+    ]) {
+      commits = commit;
+      handle = () => runs.shift()();
+      expect([await reply(signed()), runs]).toEqual([expected, []]);
+    }
+  });
   //RES
   //TABLE
 });
