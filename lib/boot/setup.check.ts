@@ -4,6 +4,7 @@ import { optionError } from '../core/option-checks.js';
 import { type Handler, handlersOf } from './handlers.js';
 import { isLaunchGuard, launchGuardsOn } from '../policy/binding.js';
 import { type Policy, policyOf } from '../policy/policy.js';
+import { isMuteWebhook } from './webhook.check.js';
 
 // Each registration of the module has a check, and one is enough for the app.
 const checked = new WeakSet<ModulesContainer>();
@@ -30,6 +31,12 @@ export class SetupCheck implements OnModuleInit {
     const warnings = new Set<string>();
     for (const handler of handlersOf(this.modules)) {
       const { type, method, name } = handler;
+      if (isMuteWebhook(handler)) {
+        throw optionError(
+          `@VkPaymentWebhook() on ${type.name}.${name} sends the reply itself. Return the value, ` +
+            'and remove @Res() or @Next(). To set a header, use @Res({ passthrough: true }).',
+        );
+      }
       const policy = policyOf({ getClass: () => type, getHandler: () => method });
       const remedy = policy === 'public' ? undefined : remedyFor(handler, policy, isGlobal);
       if (!remedy) continue;

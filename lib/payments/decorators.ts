@@ -4,12 +4,14 @@ import {
   type ExceptionFilter,
   type ExecutionContext,
   type NestInterceptor,
+  SetMetadata,
   UseFilters,
   UseGuards,
   UseInterceptors,
 } from '@nestjs/common';
 import { defaultIfEmpty, tap } from 'rxjs';
 import { setPolicy } from '../policy/policy.js';
+import { IS_WEBHOOK } from '../policy/webhook.js';
 import { Exchange } from './exchange.js';
 import { PaymentGuard } from './payment.guard.js';
 
@@ -49,6 +51,7 @@ const filter: ExceptionFilter = {
 export function VkPaymentWebhook(): MethodDecorator {
   return applyDecorators(
     setPolicy('public'),
+    SetMetadata(IS_WEBHOOK, true),
     UseGuards(PaymentGuard),
     UseInterceptors(interceptor),
     UseFilters(filter),

@@ -129,6 +129,11 @@ describe.each(ADAPTERS)('%s', (adapter) => {
       expect([await reply(signed()), runs]).toEqual([expected, []]);
     }
   });
-  //RES
+
+  test.each([Res, Next])('a handler that takes the response over stops the boot (%#)', (Take) =>
+    expect(start({ parameter: Take() })).rejects.toThrow(
+      /ShopController\.notify.*Return the value/,
+    ),
+  );
   //TABLE
 });
