@@ -23,7 +23,7 @@ const interceptor: NestInterceptor = {
     return next.handle().pipe(
       defaultIfEmpty(undefined),
       tap((value) => {
-        exchange.succeed(value);
+        exchange.finish(value);
       }),
       tap({
         error: (error) => {

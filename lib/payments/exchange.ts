@@ -1,7 +1,8 @@
 import type { ArgumentsHost } from '@nestjs/common';
 import type { VkPaymentNotification } from '../core/notification/types.js';
 import { logError, logger } from './log.js';
-import { VkPaymentError } from './vk-payment.error.js';
+import { successOf } from './result.js';
+import { GENERAL_ERROR, VkPaymentError } from './vk-payment.error.js';
 
 /** What Express's and Fastify's have in common. */
 interface Response {
@@ -11,7 +12,6 @@ interface Response {
   send(...args: unknown[]): unknown;
 }
 
-export const GENERAL_ERROR = 1;
 export const tryAgain = (): VkPaymentError =>
   new VkPaymentError(GENERAL_ERROR, 'Internal error', { critical: false });
 
@@ -57,14 +57,10 @@ export class Exchange {
     this.#outcome = undefined;
   }
 
-  /** Throws for a value that has no JSON, and where VK has been told otherwise already. */
-  succeed(response: unknown): void {
+  /** Takes the handler's result. Throws if that is no success, and where VK has been told otherwise already. */
+  finish(result: unknown): void {
     if (this.#isSent) throw tryAgain();
-    if (response === undefined || response === null) {
-      logger.error(`The handler returned nothing for ${this.payment?.notification_type ?? ''}.`);
-      throw new VkPaymentError(GENERAL_ERROR, 'Unsupported notification');
-    }
-    this.#outcome = JSON.stringify({ response });
+    this.#outcome = successOf(result, this.payment?.notification_type ?? '');
   }
 
   /** An error undoes a success. The first one stands, whatever an interceptor makes of it. */

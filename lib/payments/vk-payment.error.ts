@@ -1,3 +1,4 @@
+export const GENERAL_ERROR = 1;
 const TEMPORARY_FAULT = 2;
 
 /**

@@ -135,5 +135,39 @@ describe.each(ADAPTERS)('%s', (adapter) => {
       /ShopController\.notify.*Return the value/,
     ),
   );
-  //TABLE
+
+  test('what a handler returns is a success only if it is one', async () => {
+    await start();
+    const soldOut = error(21, 'Sold out', true);
+    const unsupported = error(1, expect.any(String), true);
+    for (const [result, expected, logged] of [
+      [OK, OK],
+      [{ ...OK, error: null }, OK],
+      [{ order_id: 1, response: 'own' }, { response: { order_id: 1, response: 'own' } }],
+      [soldOut, soldOut],
+      [soldOut.error, soldOut],
+      [{ response: soldOut }, soldOut],
+      [{ ...OK, ...soldOut }, soldOut],
+      [error(21, 'Sold out', false), error(21, 'Sold out', false)],
+      [error('21', 'Sold out', 0), error(21, 'Sold out', false)],
+      [error(21, 'Sold out'), soldOut],
+      [error(2, 'Later'), error(2, 'Later', false)],
+      [new VkPaymentError(21, 'Sold out'), soldOut],
+      [{ error: new VkPaymentError(21, 'Sold out') }, soldOut],
+      [new Error('No database'), TRY_AGAIN, 'No database'],
+      [{ error: 'Sold out' }, TRY_AGAIN, 'error_code'],
+      ...[false, true, 0, 7, '', 'ok', [], [OK], new Date(), { response: null }].map((other) => [
+        other,
+        unsupported,
+        'get_item',
+      ]),
+    ]) {
+      handle = () => result;
+      const before = server.logged('error').length;
+      expect([result, await reply(signed())]).toEqual([result, expected]);
+      expect(server.logged('error').slice(before)).toEqual(
+        logged ? [expect.stringContaining(logged)] : [],
+      );
+    }
+  });
 });
