@@ -10,7 +10,7 @@ for (const NEST of VERSIONS.includes(args[0]) ? [args.shift()] : VERSIONS) {
   console.log(`Nest ${NEST}`);
   const install = 'npm install --no-save --no-audit --no-fund --loglevel=error';
   execSync(install, { cwd: `${FOLDER}/${NEST}`, stdio: 'inherit' });
-  const jest = ['node_modules/jest/bin/jest.js', '--roots=test/nest', ...args];
+  const jest = ['node_modules/jest/bin/jest.js', ...args, '--roots=test/nest'];
   const env = { ...process.env, NEST };
   if (spawnSync(process.execPath, jest, { env, stdio: 'inherit' }).status !== 0) {
     process.exitCode = 1;
