@@ -1,9 +1,10 @@
 import { Inject, Injectable, Logger, type OnModuleInit } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { optionError } from '../core/option-checks.js';
-import { type Handler, handlersOf } from './handlers.js';
+import { handlersOf } from './handlers.js';
 import { isLaunchGuard, launchGuardsOn } from '../policy/binding.js';
-import { type Policy, policyOf } from '../policy/policy.js';
+import { policyOf } from '../policy/policy.js';
+import { remedyFor } from './skipped-guard.check.js';
 import { isMuteWebhook } from './webhook.check.js';
 
 // Each registration of the module has a check, and one is enough for the app.
@@ -57,28 +58,3 @@ export class SetupCheck implements OnModuleInit {
 }
 
 const list = (heading: string, lines: Set<string>): string => [heading, ...lines].join('\n  ');
-
-/** `undefined` where the guard runs, or is not bound. */
-function remedyFor(handler: Handler, policy: Policy, isGlobal: boolean): string | undefined {
-  const { type, method, called, module } = handler;
-  if (!isGlobal && launchGuardsOn(type).length + launchGuardsOn(method).length === 0) {
-    return undefined;
-  }
-  if (handler.hasGuardsOff) return "set fieldResolverEnhancers: ['guards'] in its GraphQLModule.";
-
-  // Nest drops a guard without a word when the module has no instance of it.
-  const seen = [...launchGuardsOn(type), ...launchGuardsOn(called)];
-  const runs =
-    (isGlobal && !handler.hasGlobalGuardsOff) ||
-    seen.some((guard) => typeof guard !== 'function' || module?.injectables.has(guard));
-  // The guard sees through bind(), but through no other replacement of the method.
-  const keepsPolicy = policyOf({ getClass: () => type, getHandler: () => called }) === policy;
-  if (runs && keepsPolicy) return undefined;
-
-  if (called !== method && (runs || seen.length === 0)) {
-    return 'do not bind or replace the method in the constructor.';
-  }
-  return seen.length > 0
-    ? 'list the class itself in providers, without useFactory, useValue or useClass.'
-    : 'put @UseGuards(VkLaunchGuard) on the gateway; global guards reach it only from Nest 12.';
-}

@@ -1,0 +1,28 @@
+import { launchGuardsOn } from '../policy/binding.js';
+import { type Policy, policyOf } from '../policy/policy.js';
+import type { Handler } from './handlers.js';
+
+/** `undefined` where the guard runs, or is not bound. */
+export function remedyFor(handler: Handler, policy: Policy, isGlobal: boolean): string | undefined {
+  const { type, method, called, module } = handler;
+  if (!isGlobal && launchGuardsOn(type).length + launchGuardsOn(method).length === 0) {
+    return undefined;
+  }
+  if (handler.hasGuardsOff) return "set fieldResolverEnhancers: ['guards'] in its GraphQLModule.";
+
+  // Nest drops a guard without a word when the module has no instance of it.
+  const seen = [...launchGuardsOn(type), ...launchGuardsOn(called)];
+  const runs =
+    (isGlobal && !handler.hasGlobalGuardsOff) ||
+    seen.some((guard) => typeof guard !== 'function' || module?.injectables.has(guard));
+  // The guard sees through bind(), but through no other replacement of the method.
+  const keepsPolicy = policyOf({ getClass: () => type, getHandler: () => called }) === policy;
+  if (runs && keepsPolicy) return undefined;
+
+  if (called !== method && (runs || seen.length === 0)) {
+    return 'do not bind or replace the method in the constructor.';
+  }
+  return seen.length > 0
+    ? 'list the class itself in providers, without useFactory, useValue or useClass.'
+    : 'put @UseGuards(VkLaunchGuard) on the gateway; global guards reach it only from Nest 12.';
+}
