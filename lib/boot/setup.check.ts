@@ -1,4 +1,4 @@
-import { Inject, Injectable, Logger, type OnModuleInit } from '@nestjs/common';
+import { Inject, Injectable, Logger, type OnModuleInit, Optional } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { optionError } from '../core/option-checks.js';
 import { handlersOf } from './handlers.js';
@@ -18,14 +18,15 @@ const checked = new WeakSet<ModulesContainer>();
 export class SetupCheck implements OnModuleInit {
   constructor(
     @Inject(ModulesContainer) private readonly modules: ModulesContainer,
-    @Inject(ApplicationConfig) private readonly config: ApplicationConfig,
+    // Nest 10.0.0 to 10.0.5 have none in an application context or the REPL.
+    @Optional() @Inject(ApplicationConfig) private readonly config?: ApplicationConfig,
   ) {}
 
   onModuleInit(): void {
     if (checked.has(this.modules)) return;
     const isGlobal = [
-      ...this.config.getGlobalGuards(),
-      ...this.config.getGlobalRequestGuards().map(({ instance }) => instance),
+      ...(this.config?.getGlobalGuards() ?? []),
+      ...(this.config?.getGlobalRequestGuards() ?? []).map(({ instance }) => instance),
     ].some(isLaunchGuard);
 
     const errors = new Set<string>();

@@ -5,6 +5,7 @@ import {
   cpSync,
   mkdirSync,
   mkdtempSync,
+  readdirSync,
   readFileSync,
   rmSync,
   writeFileSync,
@@ -41,38 +42,39 @@ test(
   5 * MINUTES,
 );
 
+const ON_10 = {
+  type: 'commonjs',
+  module: 'commonjs',
+  tools: ['typescript@5', 'jest@29', 'reflect-metadata@0.1'],
+};
+const ON_11 = {
+  type: 'commonjs',
+  module: 'nodenext',
+  tools: ['typescript@5', 'jest@30', 'reflect-metadata@0.2'],
+};
+const ON_12 = {
+  type: 'module',
+  module: 'nodenext',
+  tools: ['typescript@6.0', 'jest@30', 'reflect-metadata@0.2'],
+};
+
 test.each([
-  {
-    nest: 10,
-    type: 'commonjs',
-    module: 'commonjs',
-    tools: ['typescript@5', 'jest@29', 'reflect-metadata@0.1'],
-  },
-  {
-    nest: 11,
-    type: 'commonjs',
-    module: 'nodenext',
-    tools: ['typescript@5', 'jest@30', 'reflect-metadata@0.2'],
-  },
-  {
-    nest: 12,
-    type: 'module',
-    module: 'nodenext',
-    tools: ['typescript@6.0', 'jest@30', 'reflect-metadata@0.2'],
-  },
+  { nest: '10', ...ON_10 },
+  { nest: '11', ...ON_11 },
+  { nest: '12', ...ON_12 },
   // Jest can require() Nest 12, which is ESM only, from Node 24.9 on.
-  {
-    nest: 12,
-    type: 'commonjs',
-    module: 'nodenext',
-    tools: ['typescript@6.0', 'jest@30', 'reflect-metadata@0.2', 'node@26'],
-  },
+  { nest: '12', ...ON_12, type: 'commonjs', tools: [...ON_12.tools, 'node@26'] },
+  // The earliest release of each major that installs. Their own peer ranges do not all hold.
+  { nest: '10.0.0', ...ON_10, flags: ['--legacy-peer-deps'] },
+  { nest: '11.0.1', ...ON_11, flags: ['--legacy-peer-deps'] },
+  { nest: '12.0.1', ...ON_12, flags: ['--legacy-peer-deps'] },
 ])(
   'a fresh Nest $nest app of type $type compiles and passes its tests',
-  ({ nest, type, module, tools }) => {
+  ({ nest, type, module, tools, flags = [] }) => {
     const app = join(root, `nest-${nest}-${type}`);
     const write = (name, value) => writeFileSync(join(app, name), JSON.stringify(value));
-    const install = (...names) => run(app, 'npm', 'install', '--no-audit', '--no-fund', ...names);
+    const install = (...names) =>
+      run(app, 'npm', 'install', '--no-audit', '--no-fund', ...flags, ...names);
     const nestPackages = (...names) => names.map((name) => `@nestjs/${name}@${nest}`);
     function compileAndTest(name) {
       copyFileSync(`test/package/app/${name}.spec.ts`, join(app, `${name}.spec.ts`));
@@ -84,7 +86,8 @@ test.each([
         `out/${name}`,
       ];
       // An ordinary CommonJS app runs Jest without the flag.
-      return JSON.parse(run(app, 'node', ...jest.slice(nest < 12 ? 1 : 0))).numPassedTests;
+      return JSON.parse(run(app, 'node', ...jest.slice(parseInt(nest) < 12 ? 1 : 0)))
+        .numPassedTests;
     }
 
     mkdirSync(app);
@@ -108,10 +111,8 @@ test.each([
       '@types/jest@29',
       ...nestPackages('common', 'core', 'testing', 'platform-express'),
     );
-    expect(run(app, 'npm', 'ls', '--all', '--parseable')).not.toMatch(
-      /@nestjs.(websockets|graphql)/,
-    );
-    expect(compileAndTest('http')).toBe(4);
+    expect(readdirSync(join(app, 'node_modules/@nestjs')).join()).not.toMatch(/websockets|graphql/);
+    expect(compileAndTest('http')).toBe(5);
     expect(run(app, 'nestjs-vk-auth', 'sign')).toMatch(/^Bearer vk_/);
     const oneCopy =
       "import('nestjs-vk-auth').then((esm) => console.log(esm.VkLaunchGuard === require('nestjs-vk-auth').VkLaunchGuard))";

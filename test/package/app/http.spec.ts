@@ -9,6 +9,7 @@ import {
   Post,
   UseGuards,
 } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
 import { Test } from '@nestjs/testing';
 import {
   VkAuthModule,
@@ -78,7 +79,7 @@ function feature(path: string, app: typeof APP) {
 }
 
 let app: INestApplication;
-afterEach(() => app.close());
+afterEach(() => app?.close());
 
 async function start(metadata: ModuleMetadata) {
   app = (await Test.createTestingModule(metadata).compile()).createNestApplication();
@@ -90,6 +91,15 @@ async function get(path: string, { authorization }: SignedLaunch) {
   const body = (await response.json()) as { id?: number; path?: string; errorCode?: string };
   return `${response.status} ${body.id ?? body.path ?? body.errorCode}`;
 }
+
+test('an application context, as the REPL makes one, boots', async () => {
+  const context = await NestFactory.createApplicationContext(AppModule, {
+    logger: false,
+    abortOnError: false,
+  });
+  assert.equal(context.get(VkMiniAppAuthenticator).verify(signLaunch(APP).query).ok, true);
+  await context.close();
+});
 
 test('the guard authenticates, and the authenticator is injected by class', async () => {
   await start({ imports: [AppModule], controllers: [AdminController], providers: [Consumer] });
