@@ -1,0 +1,91 @@
+import { ApolloDriver } from '@nestjs/apollo';
+import { Controller, Get, Injectable, Module, Scope, UseGuards } from '@nestjs/common';
+import { APP_GUARD, NestFactory } from '@nestjs/core';
+import { GraphQLModule, Query, Resolver } from '@nestjs/graphql';
+import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
+import { VkAuthModule, VkLaunchGuard, VkUser } from 'nestjs-vk-auth';
+import { boot, GLOBAL_GUARD } from '../support/apps.js';
+import { outcomeOf, post } from '../support/graphql-client.js';
+import { APP, forged, launch } from '../support/launches.js';
+import { NEST } from '../support/nest-version.js';
+import { bootGateway } from '../support/socket-app.js';
+
+let server;
+afterEach(() => server?.close().then(() => (server = undefined)));
+
+async function start(registration, guards, providers = []) {
+  @Controller()
+  @UseGuards(...guards)
+  class MeController {
+    @Get()
+    me(@VkUser() user) {
+      return { user };
+    }
+  }
+  @Resolver()
+  @UseGuards(...guards)
+  class MeResolver {
+    @Query()
+    me(@VkUser() user) {
+      return user;
+    }
+  }
+  const graphql = GraphQLModule.forRoot({
+    driver: ApolloDriver,
+    typeDefs: 'type Query { me: Int }',
+  });
+  server = await boot({
+    imports: [registration, graphql],
+    controllers: [MeController],
+    providers: [MeResolver, ...providers],
+  });
+}
+
+async function expectGuarded() {
+  const ask = async (caller) => {
+    const { body } = await server.get('/', caller);
+    return [
+      body.user ?? body.errorCode ?? body.message,
+      outcomeOf(await post(server, '{ me }', caller)),
+    ];
+  };
+  const callers = [launch({ vk_user_id: 1 }), launch({ vk_user_id: 2 }), forged(), undefined];
+  expect(await Promise.all(callers.map(ask))).toEqual(
+    [1, 2, 'VK_LAUNCH_INVALID', 'VK_LAUNCH_INVALID'].map((outcome) => [outcome, outcome]),
+  );
+}
+
+const loadUser = ({ vk_user_id }) => vk_user_id;
+
+describe.each(['DEFAULT', 'TRANSIENT', 'REQUEST'])(
+  'a subclass of the guard with Scope.%s',
+  (name) => {
+    const scope = Scope[name];
+    @Injectable({ scope })
+    class OwnGuard extends VkLaunchGuard {}
+
+    test('guards a controller and a resolver', async () => {
+      await start(VkAuthModule.forRoot({ ...APP, loadUser }), [OwnGuard]);
+      await expectGuarded();
+    });
+
+    test('and so as APP_GUARD', async () => {
+      await start(
+        VkAuthModule.forRoot({ ...APP, loadUser }),
+        [],
+        [{ provide: APP_GUARD, useClass: OwnGuard, scope }],
+      );
+      await expectGuarded();
+    });
+  },
+);
+
+test('an application context with no server boots', async () => {
+  @Module({ imports: [VkAuthModule.forRoot(APP)] })
+  class AppModule {}
+  server = await NestFactory.createApplicationContext(AppModule, {
+    logger: false,
+    abortOnError: false,
+  });
+  expect(server.get(VkLaunchGuard)).toBeInstanceOf(VkLaunchGuard);
+});
