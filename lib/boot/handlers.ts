@@ -7,7 +7,7 @@ import {
   type NestModule,
   providerWith,
 } from './graphql-endpoints.js';
-import { GATEWAYS_GET_GLOBAL_GUARDS, RESOLVERS_KNOW_THEIR_MODULE } from './nest-version.js';
+import { RESOLVERS_KNOW_THEIR_MODULE } from './nest-version.js';
 
 type Method = () => unknown;
 
@@ -22,7 +22,7 @@ export interface Handler {
   readonly module: NestModule | undefined;
   readonly isField?: boolean;
   readonly hasGuardsOff?: boolean;
-  readonly hasGlobalGuardsOff?: boolean;
+  readonly isGateway?: boolean;
 }
 
 const ROOT_TYPES: unknown[] = ['Query', 'Mutation', 'Subscription'];
@@ -45,7 +45,7 @@ export function* handlersOf(modules: ModulesContainer): Generator<Handler> {
       if (isNotMetatype || !metatype || !has('websockets:is_gateway', metatype)) continue;
       for (const handler of methodsOf(instance, module)) {
         if (!has('websockets:message_mapping', handler.method)) continue;
-        yield { ...handler, hasGlobalGuardsOff: !GATEWAYS_GET_GLOBAL_GUARDS };
+        yield { ...handler, isGateway: true };
       }
     }
   }

@@ -1,6 +1,13 @@
+// Nest does not tell its version, so each guess goes by what came with the change, or after it.
 import * as common from '@nestjs/common';
 import { ExternalContextCreator } from '@nestjs/core';
 
-// Nest does not tell its version, so both go by what came with the change.
+/** From Nest 12. */
 export const GATEWAYS_GET_GLOBAL_GUARDS = 'StandardSchemaValidationPipe' in common;
+
+/** In the later releases of Nest 11 and 12. */
 export const RESOLVERS_KNOW_THEIR_MODULE = 'getHostModuleKey' in ExternalContextCreator.prototype;
+
+/** From Nest 12.1.3. The guess says so a few releases later, and so errs toward a warning. */
+export const GATEWAYS_GET_SCOPED_GLOBAL_GUARDS =
+  GATEWAYS_GET_GLOBAL_GUARDS && RESOLVERS_KNOW_THEIR_MODULE;

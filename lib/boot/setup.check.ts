@@ -24,10 +24,11 @@ export class SetupCheck implements OnModuleInit {
 
   onModuleInit(): void {
     if (checked.has(this.modules)) return;
-    const isGlobal = [
-      ...(this.config?.getGlobalGuards() ?? []),
-      ...(this.config?.getGlobalRequestGuards() ?? []).map(({ instance }) => instance),
-    ].some(isLaunchGuard);
+    const plain = this.config?.getGlobalGuards().filter(isLaunchGuard) ?? [];
+    const isScoped = this.config
+      ?.getGlobalRequestGuards()
+      .some(({ instance }) => isLaunchGuard(instance));
+    const global = plain.length > 0 ? 'plain' : isScoped ? 'scoped' : undefined;
 
     const errors = new Set<string>();
     const warnings = new Set<string>();
@@ -40,7 +41,7 @@ export class SetupCheck implements OnModuleInit {
         );
       }
       const policy = policyOf({ getClass: () => type, getHandler: () => method });
-      const remedy = policy === 'public' ? undefined : remedyFor(handler, policy, isGlobal);
+      const remedy = policy === 'public' ? undefined : remedyFor(handler, policy, global);
       if (!remedy) continue;
       const place = `${type.name}.${name}: ${remedy}`;
       if (typeof policy === 'object') errors.add(`@VkGroupRole on ${place}`);

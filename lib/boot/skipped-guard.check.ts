@@ -1,11 +1,24 @@
 import { launchGuardsOn } from '../policy/binding.js';
 import { type Policy, policyOf } from '../policy/policy.js';
 import type { Handler } from './handlers.js';
+import { GATEWAYS_GET_GLOBAL_GUARDS, GATEWAYS_GET_SCOPED_GLOBAL_GUARDS } from './nest-version.js';
+
+/** How the app binds the guard to everything. `scoped` is request-scoped or transient. */
+export type GlobalGuard = 'plain' | 'scoped' | undefined;
+
+const REACHES_GATEWAYS = {
+  plain: GATEWAYS_GET_GLOBAL_GUARDS,
+  scoped: GATEWAYS_GET_SCOPED_GLOBAL_GUARDS,
+};
 
 /** `undefined` where the guard runs, or is not bound. */
-export function remedyFor(handler: Handler, policy: Policy, isGlobal: boolean): string | undefined {
+export function remedyFor(
+  handler: Handler,
+  policy: Policy,
+  global: GlobalGuard,
+): string | undefined {
   const { type, method, called, module } = handler;
-  if (!isGlobal && launchGuardsOn(type).length + launchGuardsOn(method).length === 0) {
+  if (!global && launchGuardsOn(type).length + launchGuardsOn(method).length === 0) {
     return undefined;
   }
   if (handler.hasGuardsOff) return "set fieldResolverEnhancers: ['guards'] in its GraphQLModule.";
@@ -13,7 +26,7 @@ export function remedyFor(handler: Handler, policy: Policy, isGlobal: boolean): 
   // Nest drops a guard without a word when the module has no instance of it.
   const seen = [...launchGuardsOn(type), ...launchGuardsOn(called)];
   const runs =
-    (isGlobal && !handler.hasGlobalGuardsOff) ||
+    (global && (!handler.isGateway || REACHES_GATEWAYS[global])) ||
     seen.some((guard) => typeof guard !== 'function' || module?.injectables.has(guard));
   // The guard sees through bind(), but through no other replacement of the method.
   const keepsPolicy = policyOf({ getClass: () => type, getHandler: () => called }) === policy;
@@ -24,5 +37,5 @@ export function remedyFor(handler: Handler, policy: Policy, isGlobal: boolean): 
   }
   return seen.length > 0
     ? 'list the class itself in providers, without useFactory, useValue or useClass.'
-    : 'put @UseGuards(VkLaunchGuard) on the gateway; global guards reach it only from Nest 12.';
+    : 'put @UseGuards(VkLaunchGuard) on the gateway; on this Nest, the global one does not reach it.';
 }

@@ -89,3 +89,22 @@ test('an application context with no server boots', async () => {
   });
   expect(server.get(VkLaunchGuard)).toBeInstanceOf(VkLaunchGuard);
 });
+test.each(['REQUEST', 'TRANSIENT'])(
+  'a gateway under an APP_GUARD with Scope.%s is guarded, or named at boot',
+  async (name) => {
+    @WebSocketGateway()
+    class Plain {
+      @SubscribeMessage('plain')
+      plain() {
+        return { event: 'reply', data: { id: 'in' } };
+      }
+    }
+    server = await bootGateway('socket.io', {
+      extra: [Plain, { ...GLOBAL_GUARD, scope: Scope[name] }],
+    });
+    const outcome = await (await server.connect()).call('plain');
+    const isNamed = server.logged('warn').join().includes('Plain.plain');
+    expect([outcome, isNamed]).toEqual(isNamed ? ['in', true] : ['VK_LAUNCH_INVALID', false]);
+    if (NEST < 12) expect(isNamed).toBe(true);
+  },
+);
