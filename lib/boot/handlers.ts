@@ -10,6 +10,7 @@ import {
 import { RESOLVERS_KNOW_THEIR_MODULE } from './nest-version.js';
 
 type Method = () => unknown;
+export type Wrapper = NonNullable<ReturnType<NestModule['providers']['get']>>;
 
 export interface Handler {
   readonly type: Type;
@@ -20,10 +21,14 @@ export interface Handler {
   readonly called: Method;
   /** Where Nest looks for the instance of a guard. */
   readonly module: NestModule | undefined;
+  /** Whether Nest made the class once, and not for each call. */
+  readonly isStatic: boolean;
   readonly isField?: boolean;
   readonly hasGuardsOff?: boolean;
   readonly isGateway?: boolean;
 }
+
+export const placeOf = ({ type, name }: Handler): string => `${type.name}.${name}`;
 
 const ROOT_TYPES: unknown[] = ['Query', 'Mutation', 'Subscription'];
 
@@ -32,8 +37,9 @@ const has = (key: string, target: object): boolean =>
 
 export function* handlersOf(modules: ModulesContainer): Generator<Handler> {
   for (const module of modules.values()) {
-    for (const { instance } of module.controllers.values()) {
-      for (const handler of methodsOf(instance, module)) {
+    for (const controller of module.controllers.values()) {
+      const { instance } = controller;
+      for (const handler of methodsOf(controller, module)) {
         if (!has('path', handler.method) && !has('microservices:pattern', handler.method)) continue;
         yield {
           ...handler,
@@ -41,9 +47,10 @@ export function* handlersOf(modules: ModulesContainer): Generator<Handler> {
         };
       }
     }
-    for (const { instance, metatype, isNotMetatype } of module.providers.values()) {
+    for (const provider of module.providers.values()) {
+      const { metatype, isNotMetatype } = provider;
       if (isNotMetatype || !metatype || !has('websockets:is_gateway', metatype)) continue;
-      for (const handler of methodsOf(instance, module)) {
+      for (const handler of methodsOf(provider, module)) {
         if (!has('websockets:message_mapping', handler.method)) continue;
         yield { ...handler, isGateway: true };
       }
@@ -62,13 +69,14 @@ function* resolversOf(endpoint: NestModule, modules: NestModule[]): Generator<Ha
   const served = new Set(explorer.getAllCtors());
 
   for (const host of modules) {
-    for (const { instance, isAlias } of host.providers.values()) {
+    for (const provider of host.providers.values()) {
+      const { instance, isAlias } = provider;
       const type = (instance as object | null | undefined)?.constructor;
       if (isAlias || !type || !served.has(type)) continue;
       const module = RESOLVERS_KNOW_THEIR_MODULE
         ? host
         : modules.find((one) => one.hasProvider(type));
-      for (const handler of methodsOf(instance, module)) {
+      for (const handler of methodsOf(provider, module)) {
         const { method, name } = handler;
         const parent: unknown =
           Reflect.getMetadata('graphql:resolver_type', method) ??
@@ -85,12 +93,14 @@ function* resolversOf(endpoint: NestModule, modules: NestModule[]): Generator<Ha
   }
 }
 
-function methodsOf(instance: unknown, module: NestModule | undefined): Handler[] {
+function methodsOf(wrapper: Wrapper, module: NestModule | undefined): Handler[] {
+  const { instance } = wrapper;
   if (typeof instance !== 'object' || instance === null) return [];
   const prototype = Reflect.getPrototypeOf(instance) as Record<string, Method> | null;
   const type = instance.constructor as Type;
+  const isStatic = wrapper.isDependencyTreeStatic();
   return new MetadataScanner().getAllMethodNames(prototype).flatMap((name) => {
     const method = prototype?.[name];
-    return method ? [{ type, name, method, called: method, module }] : [];
+    return method ? [{ type, name, method, called: method, module, isStatic }] : [];
   });
 }

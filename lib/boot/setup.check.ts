@@ -1,19 +1,16 @@
 import { Inject, Injectable, Logger, type OnModuleInit, Optional } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { optionError } from '../core/option-checks.js';
-import { handlersOf } from './handlers.js';
-import { isLaunchGuard, launchGuardsOn } from '../policy/binding.js';
-import { policyOf } from '../policy/policy.js';
-import { remedyFor } from './skipped-guard.check.js';
+import { handlersOf, placeOf } from './handlers.js';
+import { isLaunchGuard } from '../policy/binding.js';
+import { isHollow, missesScope } from './scope.check.js';
+import { skippedGuards } from './skipped-guard.check.js';
 import { isMuteWebhook } from './webhook.check.js';
 
 // Each registration of the module has a check, and one is enough for the app.
 const checked = new WeakSet<ModulesContainer>();
 
-/**
- * Finds the handlers for which the guard is bound but Nest would not run it. A role or
- * `@VkRequired()` on one stops the boot. The rest get one warning.
- */
+/** Names at boot what Nest would not enforce. What cannot work stops the boot. */
 @Injectable()
 export class SetupCheck implements OnModuleInit {
   constructor(
@@ -30,33 +27,38 @@ export class SetupCheck implements OnModuleInit {
       .some(({ instance }) => isLaunchGuard(instance));
     const global = plain.length > 0 ? 'plain' : isScoped ? 'scoped' : undefined;
 
-    const errors = new Set<string>();
-    const warnings = new Set<string>();
-    for (const handler of handlersOf(this.modules)) {
-      const { type, method, name } = handler;
-      if (isMuteWebhook(handler)) {
-        throw optionError(
-          `@VkPaymentWebhook() on ${type.name}.${name} sends the reply itself. Return the value, ` +
-            'and remove @Res() or @Next(). To set a header, use @Res({ passthrough: true }).',
-        );
-      }
-      const policy = policyOf({ getClass: () => type, getHandler: () => method });
-      const remedy = policy === 'public' ? undefined : remedyFor(handler, policy, global);
-      if (!remedy) continue;
-      const place = `${type.name}.${name}: ${remedy}`;
-      if (typeof policy === 'object') errors.add(`@VkGroupRole on ${place}`);
-      else if (policy === 'required') errors.add(`@VkRequired on ${place}`);
-      // A field is reached through its query, so a guard around both is not meant for the field.
-      else if (!handler.isField || launchGuardsOn(method).length > 0) warnings.add(place);
-    }
-    if (errors.size > 0) throw optionError(list('Nest would not enforce these policies:', errors));
+    const handlers = [...handlersOf(this.modules)];
+
+    stopFor(
+      '@VkPaymentWebhook() sends the reply itself. Return the value, and remove @Res() or @Next(), ' +
+        'or use @Res({ passthrough: true }), in:',
+      handlers.filter(isMuteWebhook).map(placeOf),
+    );
+    stopFor(
+      'VkLaunchGuard depends on a request-scoped provider, and Nest would run it with nothing ' +
+        'injected. Make that provider a singleton, or give each of these scope: Scope.REQUEST:',
+      [
+        ...(plain.some(isHollow) ? ['the global guard, as an APP_GUARD with useClass'] : []),
+        ...handlers.filter(missesScope).map(({ type }) => type.name),
+      ],
+    );
+    const { unenforced, open } = skippedGuards(handlers, global);
+    stopFor('Nest would not enforce these policies:', unenforced);
     checked.add(this.modules);
-    if (warnings.size > 0) {
-      const heading =
-        'Nest skips the guard here, so anyone gets in. If that is meant, add @VkPublic().';
-      new Logger('VkLaunchGuard').warn(list(heading, warnings));
-    }
+    warnOf(
+      'Nest skips the guard here, so anyone gets in. If that is meant, add @VkPublic().',
+      open,
+    );
   }
 }
 
-const list = (heading: string, lines: Set<string>): string => [heading, ...lines].join('\n  ');
+const list = (heading: string, lines: string[]): string =>
+  [heading, ...new Set(lines)].join('\n  ');
+
+function stopFor(heading: string, lines: string[]): void {
+  if (lines.length > 0) throw optionError(list(heading, lines));
+}
+
+function warnOf(heading: string, lines: string[]): void {
+  if (lines.length > 0) new Logger('VkLaunchGuard').warn(list(heading, lines));
+}

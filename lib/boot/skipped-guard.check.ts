@@ -1,6 +1,6 @@
 import { launchGuardsOn } from '../policy/binding.js';
 import { type Policy, policyOf } from '../policy/policy.js';
-import type { Handler } from './handlers.js';
+import { type Handler, placeOf } from './handlers.js';
 import { GATEWAYS_GET_GLOBAL_GUARDS, GATEWAYS_GET_SCOPED_GLOBAL_GUARDS } from './nest-version.js';
 
 /** How the app binds the guard to everything. `scoped` is request-scoped or transient. */
@@ -11,12 +11,34 @@ const REACHES_GATEWAYS = {
   scoped: GATEWAYS_GET_SCOPED_GLOBAL_GUARDS,
 };
 
-/** `undefined` where the guard runs, or is not bound. */
-export function remedyFor(
-  handler: Handler,
-  policy: Policy,
+/**
+ * The handlers for which the guard is bound but Nest would not run it, each with its remedy.
+ * `unenforced` ones have a role or `@VkRequired()`.
+ */
+export function skippedGuards(
+  handlers: Handler[],
   global: GlobalGuard,
-): string | undefined {
+): { unenforced: string[]; open: string[] } {
+  const unenforced: string[] = [];
+  const open: string[] = [];
+  for (const handler of handlers) {
+    const policy = policyFor(handler);
+    const remedy = policy === 'public' ? undefined : remedyFor(handler, policy, global);
+    if (!remedy) continue;
+    const line = `${placeOf(handler)}: ${remedy}`;
+    if (typeof policy === 'object') unenforced.push(`@VkGroupRole on ${line}`);
+    else if (policy === 'required') unenforced.push(`@VkRequired on ${line}`);
+    // A field is reached through its query, so a guard around both is not meant for the field.
+    else if (!handler.isField || launchGuardsOn(handler.method).length > 0) open.push(line);
+  }
+  return { unenforced, open };
+}
+
+const policyFor = ({ type, method }: Pick<Handler, 'type' | 'method'>): Policy =>
+  policyOf({ getClass: () => type, getHandler: () => method });
+
+/** `undefined` where the guard runs, or is not bound. */
+function remedyFor(handler: Handler, policy: Policy, global: GlobalGuard): string | undefined {
   const { type, method, called, module } = handler;
   if (!global && launchGuardsOn(type).length + launchGuardsOn(method).length === 0) {
     return undefined;
@@ -29,7 +51,7 @@ export function remedyFor(
     (global && (!handler.isGateway || REACHES_GATEWAYS[global])) ||
     seen.some((guard) => typeof guard !== 'function' || module?.injectables.has(guard));
   // The guard sees through bind(), but through no other replacement of the method.
-  const keepsPolicy = policyOf({ getClass: () => type, getHandler: () => called }) === policy;
+  const keepsPolicy = policyFor({ type, method: called }) === policy;
   if (runs && keepsPolicy) return undefined;
 
   if (called !== method && (runs || seen.length === 0)) {

@@ -132,7 +132,7 @@ describe.each(ADAPTERS)('%s', (adapter) => {
 
   test.each([Res, Next])('a handler that takes the response over stops the boot (%#)', (Take) =>
     expect(start({ parameter: Take() })).rejects.toThrow(
-      /ShopController\.notify.*Return the value/,
+      /Return the value.*ShopController\.notify/s,
     ),
   );
 

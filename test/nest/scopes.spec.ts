@@ -7,14 +7,14 @@ import { VkAuthModule, VkLaunchGuard, VkUser } from 'nestjs-vk-auth';
 import { boot, GLOBAL_GUARD } from '../support/apps.js';
 import { outcomeOf, post } from '../support/graphql-client.js';
 import { APP, forged, launch } from '../support/launches.js';
-import { NEST } from '../support/nest-version.js';
+import { IS_EARLY, NEST } from '../support/nest-version.js';
 import { bootGateway } from '../support/socket-app.js';
 
 let server;
 afterEach(() => server?.close().then(() => (server = undefined)));
 
-async function start(registration, guards, providers = []) {
-  @Controller()
+async function start(registration, guards, providers = [], scope = Scope.DEFAULT) {
+  @Controller({ scope })
   @UseGuards(...guards)
   class MeController {
     @Get()
@@ -23,6 +23,7 @@ async function start(registration, guards, providers = []) {
     }
   }
   @Resolver()
+  @Injectable({ scope })
   @UseGuards(...guards)
   class MeResolver {
     @Query()
@@ -106,5 +107,45 @@ test.each(['REQUEST', 'TRANSIENT'])(
     const isNamed = server.logged('warn').join().includes('Plain.plain');
     expect([outcome, isNamed]).toEqual(isNamed ? ['in', true] : ['VK_LAUNCH_INVALID', false]);
     if (NEST < 12) expect(isNamed).toBe(true);
+  },
+);
+
+describe.each([true, false])(
+  'loadUser from a request-scoped provider (isGlobal: %s)',
+  (isGlobal) => {
+    @Injectable({ scope: Scope.REQUEST })
+    class Users {
+      find = loadUser;
+    }
+    @Module({ providers: [Users], exports: [Users] })
+    class UsersModule {}
+    const registration = () =>
+      VkAuthModule.forRootAsync({
+        isGlobal,
+        imports: [UsersModule],
+        inject: [Users],
+        useFactory: (users) => ({ ...APP, loadUser: users.find }),
+      });
+
+    test('serves a controller and a resolver together, or stops the boot', async () => {
+      const started = start(registration(), [VkLaunchGuard]);
+      if (IS_EARLY) await expect(started).rejects.toThrow(/Scope\.REQUEST.*MeResolver/s);
+      else await started.then(expectGuarded);
+    });
+
+    test('serves them once they are request-scoped, as the message says', async () => {
+      await start(registration(), [VkLaunchGuard], [], Scope.REQUEST);
+      await expectGuarded();
+    });
+
+    test('stops the boot under a plain APP_GUARD, which Nest makes once', () =>
+      expect(start(registration(), [], [GLOBAL_GUARD])).rejects.toThrow(
+        /^(?=.*APP_GUARD)(?=.*Scope\.REQUEST)/s,
+      ));
+
+    test('serves a request-scoped one', async () => {
+      await start(registration(), [], [{ ...GLOBAL_GUARD, scope: Scope.REQUEST }]);
+      await expectGuarded();
+    });
   },
 );
