@@ -1,12 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import {
-  type DynamicModule,
-  Logger,
-  Module,
-  type Provider,
-  Scope,
-  type Type,
-} from '@nestjs/common';
+import { type DynamicModule, Logger, Module, type Provider } from '@nestjs/common';
 import { SetupCheck } from './boot/setup.check.js';
 import { AppKeys } from './core/app-keys.js';
 import { VkMiniAppAuthenticator } from './core/authenticator.js';
@@ -21,6 +14,12 @@ import { GraphqlContextIsolation } from './boot/graphql-context.js';
 
 const OPTIONS = 'VK_AUTH_OPTIONS';
 const SOURCES = ['useFactory', 'useClass', 'useExisting'] as const;
+const INJECTABLES = [VkMiniAppAuthenticator, VkLaunchGuard, VkSocketAuth];
+
+// Nest 10 looks past a provider that a module exports itself, and settles on a global module's. A
+// feature would then check for another registration's apps. It does stop at a re-exported one.
+@Module({})
+class VkAuthProviders {}
 
 /**
  * Registers the authenticator, the guard and `VkSocketAuth`. A bad option stops the boot.
@@ -43,30 +42,40 @@ export class VkAuthModule {
     );
     const { imports = [], isGlobal = true } = options;
     if (typeof isGlobal !== 'boolean') throw optionError('isGlobal must be true or false.');
-    return {
-      module: VkAuthModule,
-      global: isGlobal,
+    // So that app.select() finds each part in the registration itself.
+    const parts = INJECTABLES.map((type) => ({ type, alias: Symbol(type.name) }));
+    const providers: DynamicModule = {
+      module: VkAuthProviders,
       imports,
       providers: [
         ...optionsProviders(options),
         // Nest 10 merges registrations that look alike, and then one app's key would serve both.
         { provide: 'VK_AUTH_REGISTRATION', useValue: randomUUID() },
+        { provide: VkMiniAppAuthenticator, inject: [OPTIONS], useFactory: createAuthenticator },
         {
-          provide: VkMiniAppAuthenticator,
-          inject: [OPTIONS],
-          useFactory: createAuthenticator,
+          provide: CallerFinder,
+          inject: [OPTIONS, VkMiniAppAuthenticator],
+          useFactory: createFinder,
         },
-        ...forGuards(
-          CallerFinder,
-          (given, authenticator) => new CallerFinder(authenticator, readGuardOptions(given)),
-        ),
-        ...forGuards(AppKeys, (given) => new AppKeys(readOptions(given))),
+        {
+          provide: AppKeys,
+          inject: [OPTIONS],
+          useFactory: (given) => new AppKeys(readOptions(given)),
+        },
         VkLaunchGuard,
         VkSocketAuth,
         SetupCheck,
         GraphqlContextIsolation,
+        ...parts.map(({ type, alias }) => ({ provide: alias, useExisting: type })),
       ],
-      exports: [VkMiniAppAuthenticator, AppKeys, CallerFinder, VkLaunchGuard, VkSocketAuth],
+      exports: [...INJECTABLES, AppKeys, CallerFinder, ...parts.map(({ alias }) => alias)],
+    };
+    return {
+      module: VkAuthModule,
+      global: isGlobal,
+      imports: [providers],
+      providers: parts.map(({ type, alias }) => ({ provide: type, useExisting: alias })),
+      exports: [VkAuthProviders],
     };
   }
 }
@@ -79,17 +88,8 @@ function createAuthenticator(options: VkAuthOptions): VkMiniAppAuthenticator {
   return authenticator;
 }
 
-// One instance behind a transient provider, because Nest 10 looks past a ready provider and settles
-// on a global module's. A feature module's guard would then check for the global registration's apps.
-function forGuards<Value>(
-  type: Type<Value>,
-  create: (options: VkAuthOptions, authenticator: VkMiniAppAuthenticator) => Value,
-): Provider[] {
-  const one = Symbol(type.name);
-  return [
-    { provide: one, inject: [OPTIONS, VkMiniAppAuthenticator], useFactory: create },
-    { provide: type, scope: Scope.TRANSIENT, inject: [one], useFactory: (value: Value) => value },
-  ];
+function createFinder(options: VkAuthOptions, authenticator: VkMiniAppAuthenticator): CallerFinder {
+  return new CallerFinder(authenticator, readGuardOptions(options));
 }
 
 function optionsProviders(options: VkAuthAsyncOptions): Provider[] {

@@ -37,8 +37,7 @@ export class VkLaunchGuard implements CanActivate {
   private readonly vkCallerFinder?: CallerFinder;
 
   onModuleInit(): void {
-    // For a transient guard, Nest also calls the hook on a placeholder that it never constructed.
-    if (Object.hasOwn(this, 'vkCallerFinder')) required(this.vkCallerFinder);
+    required(this.vkCallerFinder);
   }
 
   canActivate(context: ExecutionContext): boolean | Promise<boolean> {
