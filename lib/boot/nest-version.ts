@@ -11,3 +11,6 @@ export const RESOLVERS_KNOW_THEIR_MODULE = 'getHostModuleKey' in ExternalContext
 /** From Nest 12.1.3. The guess says so a few releases later, and so errs toward a warning. */
 export const GATEWAYS_GET_SCOPED_GLOBAL_GUARDS =
   GATEWAYS_GET_GLOBAL_GUARDS && RESOLVERS_KNOW_THEIR_MODULE;
+
+/** From Nest 11.2.8 and 12.1.3. The guess says so a few releases later, and so errs toward a stop. */
+export const RUNS_TRANSIENT_GUARDS = RESOLVERS_KNOW_THEIR_MODULE;

@@ -3,7 +3,7 @@ import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { optionError } from '../core/option-checks.js';
 import { handlersOf, placeOf } from './handlers.js';
 import { isLaunchGuard } from '../policy/binding.js';
-import { isHollow, missesScope } from './scope.check.js';
+import { isHollow, lostTransientGuards, missesScope } from './scope.check.js';
 import { skippedGuards } from './skipped-guard.check.js';
 import { isMuteWebhook } from './webhook.check.js';
 
@@ -22,11 +22,9 @@ export class SetupCheck implements OnModuleInit {
   onModuleInit(): void {
     if (checked.has(this.modules)) return;
     const plain = this.config?.getGlobalGuards().filter(isLaunchGuard) ?? [];
-    const isScoped = this.config
-      ?.getGlobalRequestGuards()
-      .some(({ instance }) => isLaunchGuard(instance));
-    const global = plain.length > 0 ? 'plain' : isScoped ? 'scoped' : undefined;
-
+    const scoped =
+      this.config?.getGlobalRequestGuards().filter(({ instance }) => isLaunchGuard(instance)) ?? [];
+    const global = plain.length > 0 ? 'plain' : scoped.length > 0 ? 'scoped' : undefined;
     const handlers = [...handlersOf(this.modules)];
 
     stopFor(
@@ -41,6 +39,10 @@ export class SetupCheck implements OnModuleInit {
         ...(plain.some(isHollow) ? ['the global guard, as an APP_GUARD with useClass'] : []),
         ...handlers.filter(missesScope).map(({ type }) => type.name),
       ],
+    );
+    stopFor(
+      'This release of Nest cannot run a transient guard. Update Nest, or take Scope.TRANSIENT off:',
+      lostTransientGuards(handlers, scoped),
     );
     const { unenforced, open } = skippedGuards(handlers, global);
     stopFor('Nest would not enforce these policies:', unenforced);

@@ -7,13 +7,13 @@ import { VkAuthModule, VkLaunchGuard, VkUser } from 'nestjs-vk-auth';
 import { boot, GLOBAL_GUARD } from '../support/apps.js';
 import { outcomeOf, post } from '../support/graphql-client.js';
 import { APP, forged, launch } from '../support/launches.js';
-import { IS_EARLY, NEST } from '../support/nest-version.js';
+import { IS_EARLY, NEST, VERSION } from '../support/nest-version.js';
 import { bootGateway } from '../support/socket-app.js';
 
 let server;
 afterEach(() => server?.close().then(() => (server = undefined)));
 
-async function start(registration, guards, providers = [], scope = Scope.DEFAULT) {
+function controller(guards, scope = Scope.DEFAULT) {
   @Controller({ scope })
   @UseGuards(...guards)
   class MeController {
@@ -22,6 +22,10 @@ async function start(registration, guards, providers = [], scope = Scope.DEFAULT
       return { user };
     }
   }
+  return MeController;
+}
+
+async function start(registration, guards, providers = [], scope = Scope.DEFAULT) {
   @Resolver()
   @Injectable({ scope })
   @UseGuards(...guards)
@@ -37,7 +41,7 @@ async function start(registration, guards, providers = [], scope = Scope.DEFAULT
   });
   server = await boot({
     imports: [registration, graphql],
-    controllers: [MeController],
+    controllers: [controller(guards, scope)],
     providers: [MeResolver, ...providers],
   });
 }
@@ -65,18 +69,43 @@ describe.each(['DEFAULT', 'TRANSIENT', 'REQUEST'])(
     @Injectable({ scope })
     class OwnGuard extends VkLaunchGuard {}
 
-    test('guards a controller and a resolver', async () => {
-      await start(VkAuthModule.forRoot({ ...APP, loadUser }), [OwnGuard]);
-      await expectGuarded();
-    });
+    const auth = () => VkAuthModule.forRoot({ ...APP, loadUser });
+    /** Where Nest cannot run a transient guard, the boot must say so. */
+    const worksUnless = (isBroken, started, check) =>
+      isBroken && scope === Scope.TRANSIENT
+        ? expect(started.then((one) => (server = one ?? server))).rejects.toThrow('Scope.TRANSIENT')
+        : started.then(check);
 
-    test('and so as APP_GUARD', async () => {
-      await start(
-        VkAuthModule.forRoot({ ...APP, loadUser }),
-        [],
-        [{ provide: APP_GUARD, useClass: OwnGuard, scope }],
+    test('guards a controller and a resolver', () =>
+      worksUnless(VERSION === '12.0', start(auth(), [OwnGuard]), expectGuarded));
+
+    test('and both as APP_GUARD', () =>
+      worksUnless(
+        IS_EARLY,
+        start(auth(), [], [{ provide: APP_GUARD, useClass: OwnGuard, scope }]),
+        expectGuarded,
+      ));
+
+    // Before Nest 12, nothing on a gateway can be request-scoped.
+    if (scope === Scope.REQUEST && NEST < 12) return;
+    test('and a gateway', () => {
+      @WebSocketGateway()
+      @UseGuards(OwnGuard)
+      class Own {
+        @SubscribeMessage('own')
+        own(@VkUser() id) {
+          return { event: 'reply', data: { id } };
+        }
+      }
+      return worksUnless(
+        VERSION === '12.0',
+        bootGateway('socket.io', { auth: { loadUser }, extra: [Own] }),
+        async (started) => {
+          server = started;
+          const ask = async ({ query }) => (await server.connect(query)).call('own');
+          expect([await ask(launch()), await ask(forged())]).toEqual([42, 'VK_LAUNCH_INVALID']);
+        },
       );
-      await expectGuarded();
     });
   },
 );
@@ -90,7 +119,7 @@ test('an application context with no server boots', async () => {
   });
   expect(server.get(VkLaunchGuard)).toBeInstanceOf(VkLaunchGuard);
 });
-test.each(['REQUEST', 'TRANSIENT'])(
+test.each(IS_EARLY ? ['REQUEST'] : ['REQUEST', 'TRANSIENT'])(
   'a gateway under an APP_GUARD with Scope.%s is guarded, or named at boot',
   async (name) => {
     @WebSocketGateway()
