@@ -1,5 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { type DynamicModule, Logger, Module, type Provider } from '@nestjs/common';
+import { GraphqlContextIsolation } from './boot/graphql-context.js';
+import { REGISTRATION, type Registration } from './boot/registrations.check.js';
 import { SetupCheck } from './boot/setup.check.js';
 import { AppKeys } from './core/app-keys.js';
 import { VkMiniAppAuthenticator } from './core/authenticator.js';
@@ -10,7 +12,6 @@ import type { VkAuthAsyncOptions, VkAuthOptions, VkAuthOptionsFactory } from './
 import { CallerFinder } from './guard/caller.finder.js';
 import { VkLaunchGuard } from './guard/vk-launch.guard.js';
 import { VkSocketAuth } from './guard/vk-socket-auth.service.js';
-import { GraphqlContextIsolation } from './boot/graphql-context.js';
 
 const OPTIONS = 'VK_AUTH_OPTIONS';
 const SOURCES = ['useFactory', 'useClass', 'useExisting'] as const;
@@ -49,8 +50,7 @@ export class VkAuthModule {
       imports,
       providers: [
         ...optionsProviders(options),
-        // Nest 10 merges registrations that look alike, and then one app's key would serve both.
-        { provide: 'VK_AUTH_REGISTRATION', useValue: randomUUID() },
+        { provide: REGISTRATION, useValue: { id: randomUUID(), isGlobal } satisfies Registration },
         { provide: VkMiniAppAuthenticator, inject: [OPTIONS], useFactory: createAuthenticator },
         {
           provide: CallerFinder,

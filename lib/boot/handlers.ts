@@ -19,6 +19,8 @@ export interface Handler {
   readonly method: Method;
   /** The function whose metadata Nest reads. */
   readonly called: Method;
+  /** The module that lists the class. */
+  readonly host: NestModule;
   /** Where Nest looks for the instance of a guard. */
   readonly module: NestModule | undefined;
   /** Whether Nest made the class once, and not for each call. */
@@ -76,7 +78,7 @@ function* resolversOf(endpoint: NestModule, modules: NestModule[]): Generator<Ha
       const module = RESOLVERS_KNOW_THEIR_MODULE
         ? host
         : modules.find((one) => one.hasProvider(type));
-      for (const handler of methodsOf(provider, module)) {
+      for (const handler of methodsOf(provider, host)) {
         const { method, name } = handler;
         const parent: unknown =
           Reflect.getMetadata('graphql:resolver_type', method) ??
@@ -84,16 +86,17 @@ function* resolversOf(endpoint: NestModule, modules: NestModule[]): Generator<Ha
         // __resolveType gives only a type's name, and no setting makes Nest guard it.
         if (parent === undefined || name === '__resolveType') continue;
         const isField = has('graphql:resolve_property', method);
-        if (ROOT_TYPES.includes(parent)) yield handler;
+        if (ROOT_TYPES.includes(parent)) yield { ...handler, module };
         else if (isField || has('graphql:resolve_reference', method)) {
-          yield { ...handler, isField, hasGuardsOff: !fieldResolverEnhancers?.includes('guards') };
+          const hasGuardsOff = !fieldResolverEnhancers?.includes('guards');
+          yield { ...handler, module, isField, hasGuardsOff };
         }
       }
     }
   }
 }
 
-function methodsOf(wrapper: Wrapper, module: NestModule | undefined): Handler[] {
+function methodsOf(wrapper: Wrapper, host: NestModule): Handler[] {
   const { instance } = wrapper;
   if (typeof instance !== 'object' || instance === null) return [];
   const prototype = Reflect.getPrototypeOf(instance) as Record<string, Method> | null;
@@ -101,6 +104,6 @@ function methodsOf(wrapper: Wrapper, module: NestModule | undefined): Handler[] 
   const isStatic = wrapper.isDependencyTreeStatic();
   return new MetadataScanner().getAllMethodNames(prototype).flatMap((name) => {
     const method = prototype?.[name];
-    return method ? [{ type, name, method, called: method, module, isStatic }] : [];
+    return method ? [{ type, name, method, called: method, host, module: host, isStatic }] : [];
   });
 }

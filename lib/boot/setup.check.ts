@@ -3,6 +3,7 @@ import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { optionError } from '../core/option-checks.js';
 import { handlersOf, placeOf } from './handlers.js';
 import { isLaunchGuard } from '../policy/binding.js';
+import { mixUps } from './registrations.check.js';
 import { isHollow, lostTransientGuards, missesScope } from './scope.check.js';
 import { skippedGuards } from './skipped-guard.check.js';
 import { isMuteWebhook } from './webhook.check.js';
@@ -50,6 +51,11 @@ export class SetupCheck implements OnModuleInit {
     warnOf(
       'Nest skips the guard here, so anyone gets in. If that is meant, add @VkPublic().',
       open,
+    );
+    warnOf(
+      "Registrations of VkAuthModule may check for each other's app. To accept several apps " +
+        'everywhere, list them in the apps option of one registration.',
+      mixUps(this.modules, handlers),
     );
   }
 }

@@ -56,7 +56,7 @@ test.each([
   await server.get('/a', LAUNCHES[1]).expect(401);
   await server.get('/b', LAUNCHES[1]).expect(200, [no, yes]);
   await server.get('/b', LAUNCHES[0]).expect(401);
-  //WARN
+  expect(server.logged('warn')).toEqual(a && b ? [expect.stringMatching(/apps.*isGlobal/s)] : []);
 });
 
 test('a module can pass its registration on', async () => {
@@ -76,4 +76,37 @@ if (NEST > 10) {
     expect(both.map((one) => of(one).verify(LAUNCHES[1].query).ok)).toEqual([false, true]);
   });
 }
-//TWICE
+
+describe('one resolver class, listed in two modules', () => {
+  async function start(registrations) {
+    @Resolver()
+    @UseGuards(VkLaunchGuard)
+    class MeResolver {
+      @Query(() => Boolean)
+      me() {
+        return true;
+      }
+    }
+    const imports = registrations.flatMap((registration, i) => {
+      @Module({ imports: [registration], providers: [MeResolver] })
+      class FeatureModule {}
+      const endpoint = { path: `/${i}`, include: [FeatureModule], autoSchemaFile: true };
+      return [FeatureModule, GraphQLModule.forRoot({ driver: ApolloDriver, ...endpoint })];
+    });
+    server = await boot({ imports });
+    return server.logged('warn');
+  }
+
+  test("checks for each one's own app, or is named at boot", async () => {
+    const warnings = await start([register(APP, false), register(OTHER_APP, false)]);
+    expect(warnings).toEqual(IS_EARLY ? [expect.stringMatching(/apps.*MeResolver/s)] : []);
+    const ask = async (caller) => outcomeOf(await post(server, '{ me }', caller, '/1'));
+    const right = ['VK_LAUNCH_INVALID', true];
+    expect(await Promise.all(LAUNCHES.map(ask))).toEqual(IS_EARLY ? right.reverse() : right);
+  });
+
+  test('gets no warning where both have the same registration', async () => {
+    const registration = register(APP, false);
+    expect(await start([registration, registration])).toEqual([]);
+  });
+});
