@@ -28,10 +28,18 @@ export function skippedGuards(
     const line = `${placeOf(handler)}: ${remedy}`;
     if (typeof policy === 'object') unenforced.push(`@VkGroupRole on ${line}`);
     else if (policy === 'required') unenforced.push(`@VkRequired on ${line}`);
-    // A field is reached through its query, so a guard around both is not meant for the field.
-    else if (!handler.isField || launchGuardsOn(handler.method).length > 0) open.push(line);
+    else if (!handler.isField || isMeantForField(handler, handlers)) open.push(line);
   }
   return { unenforced, open };
+}
+
+// A field is reached through a query, so a guard around both is taken to be meant for the query.
+function isMeantForField({ type, method }: Handler, handlers: Handler[]): boolean {
+  if (launchGuardsOn(method).length > 0) return true;
+  return (
+    launchGuardsOn(type).length > 0 &&
+    !handlers.some((one) => one.type === type && !one.hasGuardsOff && policyFor(one) !== 'public')
+  );
 }
 
 const policyFor = ({ type, method }: Pick<Handler, 'type' | 'method'>): Policy =>

@@ -181,11 +181,40 @@ describe('a guard that Nest skips', () => {
     ['in a guarded class', { onClass: [Guard()] }, [], 'reference'],
     ['on a reference resolver', { onReference: [Guard()] }, [], 'reference'],
     ['on a field resolver', { onField: [Guard()] }, [], 'draft'],
+    [
+      'on a class whose queries are public',
+      { onClass: [Guard()], onQuery: [VkPublic()], onReference: [VkPublic()] },
+      [],
+      'draft',
+    ],
     ['on a field of a public class', { onClass: [VkPublic()], onField: [Guard()] }, [], 'draft'],
   ])('%s gets a warning', async (_, decorators, providers, method) => {
     const warnings = await start([endpoint()], [resolver(decorators), ...providers]);
     expect(placesIn(warnings)).toEqual([[`PostResolver.${method}`]]);
     expect(warnings[0]).toContain("fieldResolverEnhancers: ['guards']");
+  });
+
+  test.each([
+    ['without field guards gets a warning', {}, [['DraftResolver.draft']], { draft: 'secret' }],
+    ['with them is enforced', FIELD_GUARDS, [], 'VK_LAUNCH_INVALID'],
+  ])('on a class that has only fields, %s', async (_, options, places, outcome) => {
+    @Resolver('Post')
+    @Guard()
+    class DraftResolver {
+      @ResolveField()
+      draft() {
+        return 'secret';
+      }
+    }
+    @Resolver()
+    class FeedResolver {
+      @Query()
+      post() {
+        return { id: 1 };
+      }
+    }
+    const warnings = await start([endpoint(options)], [DraftResolver, FeedResolver]);
+    expect([placesIn(warnings), await ask(DRAFT)]).toEqual([places, outcome]);
   });
 
   test.each([
