@@ -1,8 +1,7 @@
-// Nest's drivers before 14.2.2, and Mercurius itself, write the request into the object that the
-// app's `context` gives. If that is one object for all, later callers become the first one.
 import { Inject, Injectable } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { endpointsOf, providerWith } from './graphql-endpoints.js';
+import { isolate } from './own-context.js';
 
 type Options = Record<string, unknown>;
 
@@ -12,7 +11,7 @@ interface Driver {
 
 const HOOK = 'VK_AUTH_GRAPHQL_CONTEXT';
 
-/** Gives each GraphQL call a context object of its own. */
+/** Passes every `context` option of the app's GraphQL drivers through `isolate`. */
 @Injectable()
 export class GraphqlContextIsolation {
   constructor(@Inject(ModulesContainer) modules: ModulesContainer) {
@@ -38,41 +37,4 @@ function isolateAll(options: Options): Options {
     if (typeof inner === 'object' && inner !== null) all[name] = isolateAll(inner as Options);
   }
   return all;
-}
-
-function isolate(context: unknown): (...args: unknown[]) => unknown {
-  return (...args) => {
-    if (typeof context !== 'function') return ownContext(context, args[0], true);
-    const given = (context as (...all: unknown[]) => unknown)(...args);
-    // No await for a plain result: the function may write the next call into the same object.
-    return isThenable(given)
-      ? given.then((value) => ownContext(value, args[0], false))
-      : ownContext(given, args[0], false);
-  };
-}
-
-const isThenable = (value: unknown): value is PromiseLike<unknown> =>
-  typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
-
-/** For each object that an app has given: the one request or connection, or `null` for several. */
-const users = new WeakMap<object, unknown>();
-
-function ownContext(given: unknown, source: unknown, isConstant: boolean): unknown {
-  if (typeof given !== 'object' || given === null) return given;
-  const isShared = users.has(given) && users.get(given) !== source;
-  users.set(given, isShared ? null : source);
-
-  const prototype = Reflect.getPrototypeOf(given);
-  const isInstance = prototype !== null && Reflect.getPrototypeOf(prototype) !== null;
-  // A copy would have no private fields, and an instance is nearly always made for its call.
-  if (isInstance && !isShared && !isConstant) return given;
-
-  const copy = Object.assign(Object.create(prototype) as Options, given);
-  if (isShared) {
-    // They may be another caller's. The driver puts this caller's in.
-    delete copy.req;
-    delete copy.reply;
-    delete copy.connectionParams;
-  }
-  return copy;
 }

@@ -1,5 +1,6 @@
 import type { ArgumentsHost } from '@nestjs/common';
 import { callOf, resolverCall } from './graphql-call.js';
+import { isForeign, type MADE_FOR, type Origin } from './graphql-origin.js';
 import { isRequest, keepOnRequest } from './http.transport.js';
 import type { Headers, Transport } from './transport.js';
 
@@ -16,15 +17,16 @@ interface GraphqlContext extends Source {
   request?: Source;
   reply?: { request?: Source };
   _connectionInit?: unknown;
+  [MADE_FOR]?: Origin;
 }
 
-function sourcesOf(host: ArgumentsHost): { params: unknown; request: Source | undefined } {
+function sourcesOf(host: ArgumentsHost): { params?: unknown; request?: Source | undefined } {
   const ctx = (callOf(host).context ?? {}) as GraphqlContext;
   const { req } = ctx;
-  return {
-    params: ctx._connectionInit ?? req?.connectionParams ?? ctx.connectionParams,
-    request: ctx.reply?.request ?? req?.extra?.request ?? req ?? ctx.request,
-  };
+  const params = ctx._connectionInit ?? req?.connectionParams ?? ctx.connectionParams;
+  const request = ctx.reply?.request ?? req?.extra?.request ?? req ?? ctx.request;
+  if ([params, request?.headers].some((part) => isForeign(part, ctx))) return {};
+  return { params, request };
 }
 
 /** Apollo and Mercurius. */

@@ -1,8 +1,10 @@
 import { ApolloDriver } from '@nestjs/apollo';
 import { Module } from '@nestjs/common';
+import { APP_GUARD } from '@nestjs/core';
 import { Context, GraphQLModule, Query, Resolver } from '@nestjs/graphql';
 import { MercuriusDriver } from '@nestjs/mercurius';
 import { VkAuthModule, VkPublic } from 'nestjs-vk-auth';
+import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { boot, GLOBAL_GUARD, headersOf } from '../support/apps.js';
 import { AppResolver } from '../support/graphql-app.js';
@@ -17,11 +19,22 @@ class DatabaseResolver {
   db(@Context() context) {
     return context.db;
   }
+
+  @Query(() => String, { nullable: true })
+  @VkPublic()
+  swap(@Context() context) {
+    const { left } = context;
+    context.left = 'behind';
+    return left;
+  }
 }
 
 class Services {
   db = 'shared';
 }
+
+// Holds a call between its context and the launch guard, so that the next one overtakes it.
+const SLOW_GUARD = { provide: APP_GUARD, useValue: { canActivate: () => sleep(40, true) } };
 
 const always = (shared) => () => shared;
 const CONTEXTS = {
@@ -30,6 +43,16 @@ const CONTEXTS = {
   'an instance': () => new Services(),
   'a function that returns one object': () => always({ db: 'shared' }),
   'an async function that does': () => always(Promise.resolve({ db: 'shared' })),
+  'a promise': () => Promise.resolve({ db: 'shared' }),
+  'a function that returns one frozen object': () => always(Object.freeze({ db: 'shared' })),
+  'an async function that writes each call into one object, and then waits': () => {
+    const shared = { db: 'shared' };
+    return async (source) => {
+      shared.req = source.req ?? source;
+      await sleep(10);
+      return shared;
+    };
+  },
   'a function that returns one instance': () => always(new Services()),
   "a function that keeps its first caller's request": () => {
     const shared = { db: 'shared' };
@@ -82,9 +105,9 @@ const ORDERS = {
 let server;
 afterEach(() => server.close());
 
-async function start(adapter, options, order = 'imported last') {
+async function start(adapter, options, order = 'imported last', first = []) {
   const imports = ORDERS[order](Object.freeze({ autoSchemaFile: true, ...options }));
-  const providers = [AppResolver, DatabaseResolver, GLOBAL_GUARD];
+  const providers = [...first, AppResolver, DatabaseResolver, GLOBAL_GUARD];
   server = await boot({ imports, providers }, { adapter });
 }
 
@@ -113,6 +136,36 @@ describe.each(DRIVERS)('%s', (_, adapter, optionsFor) => {
     const context = CONTEXTS[name]();
     await start(adapter, { ...optionsFor(context), context });
     await expectEachToBeThemselves();
+  });
+
+  test.each([
+    ['in its context function', 30, []],
+    ['in a guard', 0, [SLOW_GUARD]],
+    ['in a guard, while the next waits in its context function', 0, [SLOW_GUARD], 80],
+  ])(
+    'the first caller does not become the next when it waits %s',
+    async (_, wait, guards, nextWait = wait) => {
+      const shared = {};
+      const isCalled = new EventEmitter();
+      const context = async (source, reply) => {
+        const isFirst = !shared.req;
+        Object.assign(shared, { req: source.req ?? source }, reply?.request && { reply });
+        isCalled.emit('now');
+        await sleep(isFirst ? wait : nextWait);
+        return shared;
+      };
+      await start(adapter, { ...optionsFor(context), context }, undefined, guards);
+      const anonymous = post(server, '{ guarded }');
+      await once(isCalled, 'now');
+      const replies = await Promise.all([anonymous, post(server, '{ guarded }', user(2))]);
+      expect(replies.map(outcomeOf)).toEqual([INVALID.errorCode, 2]);
+    },
+  );
+
+  test('what the first call leaves in a shared context reaches no other', async () => {
+    const context = always({});
+    await start(adapter, { ...optionsFor(context), context });
+    for (let i = 0; i < 3; i++) expect(outcomeOf(await post(server, '{ swap }'))).toBeNull();
   });
 
   test.each(Object.keys(ORDERS))('callers stay apart with the module %s', async (order) => {
