@@ -7,6 +7,8 @@ import type { Headers, Transport } from './transport.js';
 /** An HTTP request, or what graphql-ws knows of a connection. */
 interface Source {
   method?: string;
+  /** Set by Node on a request that has become a socket. */
+  upgrade?: boolean;
   headers?: Headers;
   connectionParams?: unknown;
   extra?: { request?: Source };
@@ -29,6 +31,11 @@ function sourcesOf(host: ArgumentsHost): { params?: unknown; request?: Source | 
   return { params, request };
 }
 
+// By what the server has set, never by a header, which the client chooses.
+function isSocket(host: ArgumentsHost, request: Source): boolean {
+  return request.upgrade === true || '_connectionInit' in (callOf(host).context ?? {});
+}
+
 /** Apollo and Mercurius. */
 export const graphql: Transport = {
   ...resolverCall,
@@ -40,12 +47,7 @@ export const graphql: Transport = {
     resolverCall.keep(context, caller);
     // An HTTP request gets it too. A socket's does not: it outlives the launch.
     const { request } = sourcesOf(context);
-    if (
-      caller?.launch &&
-      request?.method &&
-      isRequest(request) &&
-      !request.headers['sec-websocket-key']
-    ) {
+    if (caller?.launch && request?.method && isRequest(request) && !isSocket(context, request)) {
       keepOnRequest(request, caller);
     }
   },

@@ -14,6 +14,7 @@ import {
   VkUser,
 } from 'nestjs-vk-auth';
 import { EMPTY, of } from 'rxjs';
+import request from 'supertest';
 import { ADAPTERS, boot, GLOBAL_GUARD, headersOf } from '../support/apps.js';
 import { connect, outcomeOf, post } from '../support/graphql-client.js';
 import { APP, forged, launch, member, pairsOf } from '../support/launches.js';
@@ -143,8 +144,8 @@ class UserResolver {
   }
 
   @Query()
-  post(@Context() { req }) {
-    return { onRequest: req?.user?.name };
+  post(@Context() { req, request }) {
+    return { onRequest: (req ?? request)?.user?.name };
   }
 
   @ResolveField()
@@ -161,10 +162,10 @@ describe.each([
     'type Query { me: String post: Post } type Post { viewer: String onRequest: String }';
   const query = '{ a: me b: me post { viewer onRequest } }';
   const name = 'user 42';
-  async function start(auth = {}) {
+  async function start(auth = {}, more = {}) {
     const imports = [
       VkAuthModule.forRoot({ ...APP, loadUser, ...auth }),
-      GraphQLModule.forRoot({ ...options, typeDefs }),
+      GraphQLModule.forRoot({ ...options, ...more, typeDefs }),
     ];
     server = await boot({ imports, providers: [UserResolver, GLOBAL_GUARD] }, { adapter });
   }
@@ -179,6 +180,30 @@ describe.each([
       expect(loadUser).toHaveBeenCalledTimes(1);
     },
   );
+
+  test.each([
+    { 'sec-websocket-key': 'x' },
+    { upgrade: 'websocket', 'sec-websocket-protocol': 'graphql-transport-ws' },
+  ])('request.user is set whatever headers the client chooses (%j)', async (headers) => {
+    await start();
+    const { body } = await request(server.url)
+      .post('/graphql')
+      .set({ ...headers, ...headersOf(launch()) })
+      .send({ query: '{ post { onRequest } }' });
+    expect(body).toEqual({ data: { post: { onRequest: name } } });
+  });
+
+  test("a socket's upgrade request, which outlives the launch, gets no user", async () => {
+    await start(
+      {},
+      { context: (source) => ({ req: source.extra?.request ?? source.req ?? source }) },
+    );
+    const call = connect(server, {}, headersOf(launch()));
+    expect(await call('post { viewer onRequest }', 'query')).toEqual({
+      viewer: name,
+      onRequest: null,
+    });
+  });
 
   test('a refused user gets nothing, also on a socket that is open', async () => {
     await start();
