@@ -64,11 +64,10 @@ export class VkLaunchGuard implements CanActivate {
       return admit(context, transport, caller);
     }
     transport.keep(context, undefined);
-    return finder
-      .accepts(caller, launch)
-      .then((yes) =>
-        yes ? admit(context, transport, caller) : refuse(context, transport, userRefused()),
-      );
+    const isAccepted = finder.accepts(caller, launch);
+    return (transport.inTurn?.(context, isAccepted) ?? isAccepted).then((yes) =>
+      yes ? admit(context, transport, caller) : refuse(context, transport, userRefused()),
+    );
   }
 }
 

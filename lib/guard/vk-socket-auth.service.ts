@@ -13,6 +13,7 @@ import {
   socket,
   type UpgradeRequest,
 } from '../transports/socket.transport.js';
+import { inTurn } from '../transports/socket-turns.js';
 import { CallerFinder } from './caller.finder.js';
 import { userRefused, VkLaunchException } from './vk-launch.exception.js';
 
@@ -83,7 +84,7 @@ export class VkSocketAuth {
     if (refusal) this.#finder.log.refused(refusal);
     if (!launch) return { answer: new VkLaunchException(refusal?.reason ?? 'missing') };
     if (!caller.loadsUser) return { launch, answer: undefined };
-    const answer = this.#finder.accepts(caller, launch).then(
+    const answer = inTurn(client, this.#finder.accepts(caller, launch)).then(
       (yes) => (yes ? undefined : userRefused()),
       (error: unknown) => {
         logError(error);

@@ -1,5 +1,6 @@
 import type { ExecutionContext } from '@nestjs/common';
 import { message } from './message.js';
+import { inTurn } from './socket-turns.js';
 import type { Headers, Transport } from './transport.js';
 
 export interface UpgradeRequest {
@@ -30,6 +31,7 @@ export const socket: Transport = {
     return client.handshake?.auth?.launchParams ?? client.handshake?.headers?.[header];
   },
   ...message,
+  inTurn: (context, work) => inTurn(clientOf(context), work),
   async refuse(_context, exception) {
     let error: Error;
     // The package is optional, and a bundler lets a missing one pass only inside try.

@@ -11,6 +11,8 @@ export interface Transport {
   callerOf(host: ArgumentsHost): Caller | undefined;
   /** Where one request makes several calls: an object that they share, and no other request. */
   operation?(context: ExecutionContext): object | undefined;
+  /** Where calls have an order: holds this one's `work` until the earlier ones have gone on. */
+  inTurn?<T>(context: ExecutionContext, work: Promise<T>): Promise<T>;
   /** What to do about a call with no caller, where binding the guard is not enough. */
   remedy?(context: ExecutionContext): string | undefined;
   /** A named argument of the call, for `groupParam`. */
