@@ -32,7 +32,7 @@ const CALLER_KEYS: PropertyKey[] = ['req', 'reply', 'connectionParams'];
 
 function ownContext(given: object, origin: Origin, isConstant: boolean): object {
   const keys = Reflect.ownKeys(given);
-  const members = Object.getOwnPropertyDescriptors(given) as PropertyDescriptorMap;
+  const members: PropertyDescriptorMap = Object.getOwnPropertyDescriptors(given);
   const ownerOf = (key: PropertyKey): Origin | undefined => originOf(members[key]?.value);
   const first = handedOut.get(given);
   const isShared = first

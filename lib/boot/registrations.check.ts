@@ -30,8 +30,15 @@ export function mixUps(modules: ModulesContainer, handlers: Handler[]): string[]
   ];
 }
 
+interface Injected {
+  key: string | symbol;
+  wrapper: unknown;
+}
+
 // The provider and not its instance, which a request-scoped guard does not have yet.
 function finderOf(handler: Handler): unknown {
-  const injected = guardsOf(handler).flatMap((guard) => guard.getPropertiesMetadata() ?? []);
+  const injected = guardsOf(handler).flatMap(
+    (guard) => (guard.getPropertiesMetadata() as Injected[] | undefined) ?? [],
+  );
   return injected.find(({ key }) => key === 'vkCallerFinder')?.wrapper;
 }

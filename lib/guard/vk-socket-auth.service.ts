@@ -7,21 +7,23 @@ import {
 } from '@nestjs/common';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
 import type { VkLaunchParams } from '../core/launch/params.js';
-import {
-  holdSends,
-  rememberUpgrade,
-  socket,
-  type UpgradeRequest,
-} from '../transports/socket.transport.js';
+import { rememberUpgrade, socket, type UpgradeRequest } from '../transports/socket.transport.js';
 import { inTurn } from '../transports/socket-turns.js';
+import { type Closing, hold, type WsClient } from '../transports/ws-hold.js';
 import { CallerFinder } from './caller.finder.js';
 import { userRefused, VkLaunchException } from './vk-launch.exception.js';
 
+const OPEN = 1;
 const POLICY_VIOLATION = 1008;
 const INTERNAL_ERROR = 1011;
 
 /** `undefined` lets the client in. It comes later where `loadUser` decides. */
 type Answer = HttpException | undefined;
+
+interface Check {
+  launch?: VkLaunchParams;
+  answer: Answer | Promise<Answer>;
+}
 
 /**
  * Checks a socket when it connects. Nest runs no guard there, and a client that is merely
@@ -43,40 +45,55 @@ export class VkSocketAuth {
    */
   middleware(): (socket: object, next: (error?: Error) => void) => void {
     return (client, next) => {
-      whenKnown(this.#check(client).answer, (refusal) => {
+      void whenKnown(this.#check(client).answer, (refusal) => {
         next(refusal && Object.assign(refusal, { data: refusal.getResponse() }));
       });
     };
   }
 
   /**
-   * For `ws`. Gives the params, or closes the socket with code 1008 and gives `null`. `loadUser`
-   * decides after that: until then the client is sent nothing, and a refusal closes the socket.
+   * For `ws`. Waits for `loadUser`, and gives the params. On any refusal it closes the socket and
+   * gives `null`, as it does for a client that has left meanwhile. It never rejects.
    *
    * @example
-   * handleConnection(client: WebSocket, request: IncomingMessage) {
-   *   this.vkSockets.accept(client, request);
+   * async handleConnection(client: WebSocket, request: IncomingMessage) {
+   *   const launch = await this.vkSockets.acceptAsync(client, request);
    * }
+   */
+  async acceptAsync(
+    client: { close(code: number, reason: string): void },
+    request: UpgradeRequest,
+  ): Promise<VkLaunchParams | null> {
+    const { launch, answer, done } = this.#accept(client, request);
+    await done;
+    const { readyState = OPEN } = client as WsClient;
+    return launch && !(await answer) && readyState === OPEN ? launch : null;
+  }
+
+  /**
+   * As `acceptAsync`, but gives the params before `loadUser` has answered. Until then the client
+   * is sent nothing, and a refusal closes the socket.
    */
   accept(
     client: { close(code: number, reason: string): void },
     request: UpgradeRequest,
   ): VkLaunchParams | null {
+    return this.#accept(client, request).launch ?? null;
+  }
+
+  #accept(client: WsClient, request: UpgradeRequest): Check & { done: Promise<void> | undefined } {
     rememberUpgrade(client, request);
-    const { launch, answer } = this.#check(client);
-    const release = answer instanceof Promise ? holdSends(client as object) : undefined;
-    whenKnown(answer, (refusal) => {
-      if (refusal) {
-        const { errorCode } = refusal.getResponse() as { errorCode?: string };
-        client.close(errorCode ? POLICY_VIOLATION : INTERNAL_ERROR, errorCode ?? refusal.message);
-      }
-      release?.();
+    const check = this.#check(client);
+    const release = check.answer instanceof Promise ? hold(client) : undefined;
+    const done = whenKnown(check.answer, (refusal) => {
+      if (release) release(refusal && closingFor(refusal));
+      else if (refusal) client.close(...closingFor(refusal));
     });
-    return launch ?? null;
+    return { ...check, done };
   }
 
   // A connection is looked up as a message with no data, so the two cannot disagree.
-  #check(client: object): { launch?: VkLaunchParams; answer: Answer | Promise<Answer> } {
+  #check(client: object): Check {
     const context = new ExecutionContextHost([client, undefined]);
     context.setType('ws');
     const caller = this.#finder.find(context, socket);
@@ -95,9 +112,18 @@ export class VkSocketAuth {
   }
 }
 
-function whenKnown(answer: Answer | Promise<Answer>, use: (answer: Answer) => void): void {
-  if (answer instanceof Promise) answer.then(use).catch(logError);
-  else use(answer);
+function whenKnown(
+  answer: Check['answer'],
+  use: (answer: Answer) => void,
+): Promise<void> | undefined {
+  if (answer instanceof Promise) return answer.then(use).catch(logError);
+  use(answer);
+  return undefined;
+}
+
+function closingFor(refusal: HttpException): Closing {
+  const { errorCode } = refusal.getResponse() as { errorCode?: string };
+  return errorCode ? [POLICY_VIOLATION, errorCode] : [INTERNAL_ERROR, refusal.message];
 }
 
 // No filter of Nest's sees a connection.

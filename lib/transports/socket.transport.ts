@@ -45,20 +45,3 @@ export const socket: Transport = {
     throw Object.assign(error, { cause: exception });
   },
 };
-
-/** A `ws` client gets broadcasts from the moment it is open. This holds them until it is called. */
-export function holdSends(client: { send?: (...args: unknown[]) => void }): () => void {
-  const send = client.send?.bind(client);
-  if (!send) return () => undefined;
-  let held: unknown[][] | undefined = [];
-  client.send = (...args) => {
-    if (held) held.push(args);
-    else send(...args);
-  };
-  return () => {
-    const all = held ?? [];
-    held = undefined;
-    // On a socket that has been closed, ws sends nothing and calls back with an error.
-    for (const args of all) send(...args);
-  };
-}
