@@ -1,6 +1,6 @@
 import { Controller, Get, Post, UseGuards } from '@nestjs/common';
 import { VkGroupRole, VkLaunch, VkLaunchGuard, type VkLaunchParams, VkUser } from 'nestjs-vk-auth';
-import type { User } from './users.js';
+import type { User } from './users/users.service.js';
 
 @Controller()
 @UseGuards(VkLaunchGuard)

@@ -3,7 +3,7 @@ import { ConfigModule, ConfigService } from '@nestjs/config';
 import { VkAuthModule } from 'nestjs-vk-auth';
 import { ApiController } from './api.controller.js';
 import { readSettings, type Settings } from './settings.js';
-import { Users, UsersModule } from './users.js';
+import { Users, UsersModule } from './users/users.service.js';
 
 @Module({
   imports: [
