@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { signPayment } from 'nestjs-vk-auth/testing';
 import {
   APP,
   APP_ENV,
@@ -60,6 +61,11 @@ test.each(
     [['sign', '--url', 'localhost:5173'], 'whole address'],
     [['sign', 'user_id=1'], 'vk_key=value'],
     [['sign', 'vk_ref=a', 'vk_ref=b'], 'once'],
+    [['sign', 'phone', 'email=a@example.org'], 'vk_user_id, phone_number'],
+    [['sign', 'hash', 'ts=now'], 'Give ts'],
+    [['sign', 'email', 'vk_user_id=-1'], 'Give vk_user_id'],
+    [['sign', 'payment', APP.appSecret], 'name=value'],
+    [['sign', 'payment', '--url', 'http://localhost/'], 'only for a launch'],
     [['sign'], 'Set VK_APP_SECRET', { env: { VK_APP_ID: '1' } }],
     [['sign'], 'Set VK_APP_ID', { env: { VK_APP_SECRET: 'key' } }],
     [['inspect'], 'Set VK_APP_ID', { env: { VK_APP_ID: APP.appSecret } }],
@@ -100,6 +106,41 @@ describe('sign', () => {
     expect(stdout).toMatch(/^http:\/\/localhost:5173\/app\?a=b%20c&vk_\S+#\/home\n$/);
     expect(authenticator.verify(stdout).params.vk_user_id).toBe(7);
   });
+});
+
+describe('sign payment', () => {
+  test('prints a form', () => {
+    const fields = { notification_type: 'order_status_change', item: 'a=б &', user_id: 7 };
+    const args = Object.entries(fields).map((pair) => pair.join('='));
+    expect(cli(['sign', 'payment', ...args])).toMatchObject({
+      status: 0,
+      stdout: `${signPayment(APP, fields).body}\n`,
+      stderr: '',
+    });
+  });
+
+  test.each([
+    ['itme=coins', '"itme" is not a known field'],
+    ['constructor=1', '"constructor" is not a known field'],
+    ['order_id=first', 'order_id is missing or invalid'],
+  ])('signs %s, and warns', (field, warning) => {
+    expect(cli(['sign', 'payment', field])).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining(field),
+      stderr: expect.stringContaining(warning),
+    });
+  });
+});
+
+test.each([
+  ['phone', 'phone_number=70000000001', 'verifyPhoneNumber', '70000000001'],
+  ['email', 'email=почта@example.org', 'verifyEmail', 'почта@example.org'],
+  ['hash', 'payload=a=\x9b', 'verifyHash', { payload: 'a=\x9b', ts: expect.any(Date) }],
+])("sign %s prints that user's reply as JSON", (kind, field, method, value) => {
+  const { stdout } = cli(['sign', kind, 'vk_user_id=42', field]);
+  expect(stdout).toMatch(/^\P{C}+\n$/u);
+  expect(authenticator[method](params, JSON.parse(stdout))).toEqual(value);
+  expect(authenticator[method](params, JSON.parse(cli(['sign', kind]).stdout))).toBeNull();
 });
 
 describe('inspect', () => {

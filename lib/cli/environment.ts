@@ -8,6 +8,11 @@ export interface Environment {
   readonly appSecret: string | undefined;
 }
 
+export interface App {
+  readonly appId: number;
+  readonly appSecret: string;
+}
+
 // As dotenv reads a file, since that is what the app's ConfigModule does with it.
 const ENTRY =
   /^[^\S\n]*(?:export\s+)?([\w.-]+)(?:[^\S\n]*=|:[^\S\n])[^\S\n]*(?:(["'`])((?:(?!\2)[^])*)\2|([^#\n]*))[^\S\n]*(?:#.*)?$/gm;
@@ -21,6 +26,15 @@ export function readEnvironment(file: string | undefined): Environment {
   const appId = id ? readId(id) : undefined;
   if (id && !appId) throw new UsageError("Set VK_APP_ID to the app's id, in digits alone.");
   return { appId, appSecret: setting('VK_APP_SECRET') };
+}
+
+/** For a command that signs, and so needs both settings. */
+export function requireApp(file: string | undefined): App {
+  const { appId, appSecret } = readEnvironment(file);
+  const where = 'in the environment, in .env or in the file that --env names.';
+  if (!appId) throw new UsageError(`Set VK_APP_ID to the app's id, ${where}`);
+  if (!appSecret) throw new UsageError(`Set VK_APP_SECRET to the app's secure key, ${where}`);
+  return { appId, appSecret };
 }
 
 // It can be a folder: Python's virtual environments go by that name too.

@@ -57,9 +57,9 @@ function hider({ pairs, environment: { appSecret } }: Findings): (text: string) 
       .replace(/(sign(?:[=:"\s]|%(?:25)*(?:3[AD]|22))+)[\w-]{20,}/gi, '$1***');
 }
 
-export function toJson(report: Report): string {
+export function toJson(value: object): string {
   // JSON.stringify leaves C1 controls and direction marks as they are, and terminals obey those.
-  return JSON.stringify(report).replace(UNPRINTABLE, (char) =>
+  return JSON.stringify(value).replace(UNPRINTABLE, (char) =>
     char.split('').map(printable).join(''),
   );
 }

@@ -1,42 +1,86 @@
 import { FIELD_NAMES } from '../core/launch/fields.js';
 import { isKept } from '../core/launch/pairs.js';
+import { readNotification } from '../core/notification/fields.js';
 import { quote } from '../core/text/quote.js';
 import { signLaunch } from '../testing/sign-launch.js';
-import { readEnvironment } from './environment.js';
+import { signPayment } from '../testing/sign-payment.js';
+import { signEmail, signHash, signPhoneNumber } from '../testing/sign-reply.js';
+import { type App, requireApp } from './environment.js';
+import { idIn, readFieldArguments } from './fields.js';
+import { toJson } from './report.js';
 import { readArguments, UsageError } from './usage.js';
+
+/** Reads its arguments first, so that wrong usage is named before a missing key. */
+type Signer = (args: string[]) => (app: App) => string;
+
+const SIGNERS = new Map<string | undefined, Signer>([
+  ['payment', payment],
+  ['phone', reply(['phone_number'], signPhoneNumber)],
+  ['email', reply(['email'], signEmail)],
+  ['hash', reply(['payload', 'ts'], signHash)],
+]);
 
 export function signCommand(args: string[]): number {
   const { values, positionals } = readArguments(
     args,
     { env: { type: 'string' }, url: { type: 'string' } },
-    'sign [--env FILE] [--url URL] [vk_key=value ...]',
+    'sign [--env FILE] [--url URL] [vk_key=value ...], or sign payment|phone|email|hash [field=value ...]',
   );
-  const fields = readFieldArguments(positionals);
-  const url = values.url === undefined ? undefined : readUrl(values.url);
-  const app = readEnvironment(values.env);
-  if (!app.appId)
-    throw new UsageError("Set VK_APP_ID to the app's id, in the environment or .env.");
-  if (!app.appSecret)
-    throw new UsageError("Set VK_APP_SECRET to the app's secure key, in the environment or .env.");
-
-  // Signed all the same: VK does send fields that nobody has documented.
-  for (const key of Object.keys(fields).filter((name) => !FIELD_NAMES.includes(name))) {
-    console.error(`nestjs-vk-auth: warning: ${quote(key)} is not a known field. Is it a typo?`);
-  }
-  const launch = signLaunch(app, fields);
-  console.log(url ? withLaunch(url, launch.query) : launch.authorization);
+  const signer = SIGNERS.get(positionals[0]);
+  if (signer && values.url !== undefined) throw new UsageError('Give --url only for a launch.');
+  const sign = signer ? signer(positionals.slice(1)) : launch(positionals, values.url);
+  console.log(sign(requireApp(values.env)));
   return 0;
 }
 
-function readFieldArguments(args: string[]): Record<string, string> {
-  const fields: Record<string, string> = {};
-  for (const arg of args) {
-    const [, key, value = ''] = /^(vk_[^=]*)=(.*)$/s.exec(arg) ?? [];
-    if (!key) throw new UsageError('Give each field as vk_key=value, such as vk_user_id=42.');
-    if (key in fields) throw new UsageError('Give each field once.');
-    fields[key] = value;
-  }
-  return fields;
+// What gets a warning is signed all the same: VK does send fields that nobody has documented, and
+// a test may want an invalid form.
+function warn(text: string): void {
+  console.error(`nestjs-vk-auth: warning: ${text}`);
+}
+
+function warnOfUnknown(names: string[]): void {
+  for (const name of names) warn(`${quote(name)} is not a known field. Is it a typo?`);
+}
+
+function launch(args: string[], address: string | undefined): (app: App) => string {
+  const fields = readFieldArguments(
+    args,
+    (name) => name.startsWith('vk_'),
+    'Give each field as vk_key=value, such as vk_user_id=42, or start with payment, phone, email or hash.',
+  );
+  const url = address === undefined ? undefined : readUrl(address);
+  return (app) => {
+    warnOfUnknown(Object.keys(fields).filter((name) => !FIELD_NAMES.includes(name)));
+    const { query, authorization } = signLaunch(app, fields);
+    return url ? withLaunch(url, query) : authorization;
+  };
+}
+
+function payment(args: string[]): (app: App) => string {
+  const advice = 'Give each field as name=value, such as item=coins_100.';
+  const fields = readFieldArguments(args, () => true, advice);
+  return (app) => {
+    const { body } = signPayment(app, fields);
+    const read = readNotification(new Map(new URLSearchParams(body)));
+    if (typeof read === 'string') warn(`${read} is missing or invalid.`);
+    else {
+      const isKnown = (name: string): boolean => name === 'sig' || Object.hasOwn(read, name);
+      warnOfUnknown(Object.keys(fields).filter((name) => fields[name] && !isKnown(name)));
+    }
+    return body;
+  };
+}
+
+function reply(own: string[], sign: (app: App, overrides: object) => object): Signer {
+  const names = ['vk_user_id', ...own];
+  return (args) => {
+    const advice = `Give each field as name=value, out of: ${names.join(', ')}.`;
+    const fields = readFieldArguments(args, (name) => names.includes(name), advice);
+    const numbers = ['vk_user_id', 'ts'].filter((name) => name in fields);
+    const typed = Object.fromEntries(numbers.map((name) => [name, idIn(fields, name)]));
+    return (app) => toJson(sign(app, { ...fields, ...typed }));
+  };
 }
 
 function readUrl(text: string): URL {

@@ -5,6 +5,15 @@ export const HELP = `Usage:
       Prints a value for the Authorization header, or with --url a launch URL
       for that front end. Every required field has a default.
 
+  nestjs-vk-auth sign payment [--env FILE] [field=value ...]
+      Prints a payment notification's form: get_item, unless you give
+      another notification_type.
+
+  nestjs-vk-auth sign phone [--env FILE] [vk_user_id=ID] [phone_number=TEXT]
+  nestjs-vk-auth sign email [--env FILE] [vk_user_id=ID] [email=TEXT]
+  nestjs-vk-auth sign hash [--env FILE] [vk_user_id=ID] [payload=TEXT] [ts=SECONDS]
+      Prints a reply of VK Bridge, as JSON.
+
   nestjs-vk-auth inspect [--env FILE] [--json] [CREDENTIAL]
       Explains why a launch is accepted or refused. Takes a header line, a curl
       command, a URL, a query, JSON or base64. Reads standard input without one.
