@@ -282,6 +282,51 @@ describe('inspect', () => {
   });
 });
 
+describe('inspect, given a payment', () => {
+  const form = (overrides = {}, app = APP) => signPayment(app, overrides).body;
+
+  test.each([
+    ['its form', `${form()}\r\n`],
+    ['a curl command', `curl --data-raw '${form()}' http://127.0.0.1:3000/vk/payments`],
+  ])('takes %s', (_, input) => {
+    expect(inspect(input)).toMatchObject({
+      status: 0,
+      kind: 'payment',
+      ok: true,
+      signatureMatches: true,
+      fields: { notification_type: 'get_item' },
+    });
+  });
+
+  test.each([
+    ['bad_signature', false, 'was edited', form().replace('item=item', 'item=gold')],
+    ['bad_signature', false, '29 characters', form().slice(0, -3)],
+    ['unknown_app', false, 'another app', form({}, OTHER_APP)],
+    ['unknown_app', true, 'VK_APP_ID is probably wrong', form({ app_id: 7 })],
+    ['malformed', null, 'cut short', form({ sig: undefined })],
+    ['malformed', true, 'order_id is missing', form({ order_id: undefined })],
+    ['malformed', true, 'VK Pay', form({ amount: 1 })],
+    [null, null, 'without VK_APP_SECRET', form(), {}],
+    [null, true, 'without VK_APP_ID', form(), { VK_APP_SECRET: APP.appSecret }],
+  ])('explains %s (signature matches: %s): %s', (reason, signatureMatches, words, ...given) => {
+    const report = inspect(...given);
+    expect(report).toMatchObject({ status: 1, ok: false, reason, signatureMatches });
+    expect(report.message + report.cause).toContain(words);
+  });
+
+  test('prints text as text, and neither the key nor a sig', () => {
+    const sig = pairsOf(form()).sig;
+    const { stdout } = cli(['inspect', form({ item: `\x1b[2J${APP.appSecret}&sig=${sig}` })]);
+    expect(stdout).toContain('  item = \\u001b[2J***&sig=***\n');
+    expect(stdout).toMatch(/a payment notification\n.*\nSignature: +matches\nVerdict: +valid\n$/);
+    expect(stdout).not.toMatch(/[\da-f]{32}/);
+  });
+
+  test('a launch with a sig beside it is still a launch', () => {
+    expect(inspect(`sig=1&${query}`)).toMatchObject({ kind: 'launch', ok: true });
+  });
+});
+
 describe('.env', () => {
   const { appId, appSecret } = APP;
   const PLAIN = `VK_APP_ID=${appId}\nVK_APP_SECRET=${appSecret}\n`;

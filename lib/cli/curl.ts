@@ -1,4 +1,5 @@
 import { readCredential } from '../core/launch/credential.js';
+import { isPaymentForm } from './payment-report.js';
 
 export const CURL = /^(?:[$>]\s*)?curl(?:\.exe)?(?:\s|$)/;
 
@@ -18,7 +19,7 @@ export function wordsOf(line: string): string[] {
   );
 }
 
-/** The launch that a curl command sends: in a header, else in its address. */
+/** The launch that a curl command sends: in a header, else in its address. Else a payment's form. */
 export function credentialIn(words: string[]): string {
   const headers = words.flatMap((word, i) => {
     if (word === '-H' || word === '--header') return words[i + 1] ?? [];
@@ -32,6 +33,7 @@ export function credentialIn(words: string[]): string {
   const urls = words.filter(
     (word, i) => /^https?:/.test(word) && !/^(?:-e|--referer)$/.test(words[i - 1] ?? ''),
   );
+  const bodies = words.filter((_, i) => /^(?:-d|--data[\w-]*)$/.test(words[i - 1] ?? ''));
   const hasLaunch = (text: string): boolean => {
     const pairs = readCredential(text);
     return !('reason' in pairs) && pairs.sign !== undefined;
@@ -40,6 +42,7 @@ export function credentialIn(words: string[]): string {
     [...authorization, ...others].find(hasLaunch) ??
     authorization[0] ??
     urls.find(hasLaunch) ??
+    bodies.find(isPaymentForm) ??
     ''
   ).trim();
 }

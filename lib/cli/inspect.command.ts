@@ -1,6 +1,7 @@
 import { credentialIn } from './curl.js';
 import { examine } from './examine.js';
 import { cleanPasted, readStandardInput } from './input.js';
+import { isPaymentForm, paymentReport } from './payment-report.js';
 import { toJson, toReport, toText } from './report.js';
 import { readEnvironment } from './environment.js';
 import { readArguments, UsageError } from './usage.js';
@@ -18,7 +19,10 @@ export async function inspectCommand(args: string[]): Promise<number> {
   const environment = readEnvironment(values.env);
   const pasted = given === undefined || given === '-' ? await readStandardInput() : given;
 
-  const report = toReport(examine(cleanPasted(pasted), environment));
+  const text = cleanPasted(pasted);
+  const report = isPaymentForm(text)
+    ? paymentReport(text, environment)
+    : toReport(examine(text, environment));
   console.log(values.json ? toJson(report) : toText(report));
   return report.ok ? 0 : 1;
 }

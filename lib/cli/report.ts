@@ -8,6 +8,7 @@ import type { Findings } from './examine.js';
 
 /** What `inspect --json` prints. `null` stands for "does not apply" or "cannot tell". */
 export interface Report {
+  kind: 'launch' | 'payment';
   ok: boolean;
   reason: VkRefusalReason | null;
   signatureMatches: boolean | null;
@@ -25,6 +26,7 @@ export function toReport(findings: Findings): Report {
   const signedText = pairs?.signedText;
   const hide = hider(findings);
   return {
+    kind: 'launch',
     ok: verdict?.ok ?? false,
     reason: refusal?.reason ?? null,
     signatureMatches: findings.signatureMatches ?? null,
@@ -68,15 +70,15 @@ export function toText(report: Report): string {
   const { ok, reason, message, cause, signatureMatches, ageSeconds, ignoredKeys, signedText } =
     report;
   const fields = Object.entries(report.fields).map(([key, value]) => `  ${key} = ${value}`);
+  const isLaunch = report.kind === 'launch';
   const rows = {
-    'Ignored keys': ignoredKeys.join(', ') || 'none',
+    ...(isLaunch
+      ? { 'Ignored keys': ignoredKeys.join(', ') || 'none' }
+      : { 'Read as': 'a payment notification' }),
     'Signed text': signedText ?? 'none',
     Signature:
       signatureMatches === null ? 'not checked' : signatureMatches ? 'matches' : 'does not match',
-    Age:
-      ageSeconds === null
-        ? 'unknown'
-        : duration(Math.abs(ageSeconds)) + (ageSeconds < 0 ? ' in the future' : ''),
+    ...(isLaunch && { Age: ageOf(ageSeconds) }),
     Verdict: ok ? 'valid' : reason ? `refused (${reason}). ${message ?? ''}` : 'not checked',
     ...(cause && { 'Likely cause': cause }),
   };
@@ -84,4 +86,9 @@ export function toText(report: Report): string {
   return [fields.length > 0 ? 'Fields:' : 'Fields:       none', ...fields, ...lines]
     .map(printable)
     .join('\n');
+}
+
+function ageOf(seconds: number | null): string {
+  if (seconds === null) return 'unknown';
+  return duration(Math.abs(seconds)) + (seconds < 0 ? ' in the future' : '');
 }

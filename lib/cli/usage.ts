@@ -15,8 +15,9 @@ export const HELP = `Usage:
       Prints a reply of VK Bridge, as JSON.
 
   nestjs-vk-auth inspect [--env FILE] [--json] [CREDENTIAL]
-      Explains why a launch is accepted or refused. Takes a header line, a curl
-      command, a URL, a query, JSON or base64. Reads standard input without one.
+      Explains why a launch or a payment's form is accepted or refused. Takes a
+      header line, a curl command, a URL, a query, JSON or base64. Reads standard
+      input without one.
 
 Settings, from the environment, else from .env or the file that --env names:
   VK_APP_ID       the app's id
