@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { inspectCommand } from './inspect.command.js';
+import { payCommand } from './pay.command.js';
 import { signCommand } from './sign.command.js';
 import { HELP, UsageError } from './usage.js';
 
@@ -17,7 +18,8 @@ async function run(args: string[]): Promise<number> {
   }
   if (command === 'sign') return signCommand(rest);
   if (command === 'inspect') return inspectCommand(rest);
-  throw new UsageError('Give a command: sign or inspect.');
+  if (command === 'pay') return payCommand(rest);
+  throw new UsageError('Give a command: pay, sign or inspect.');
 }
 
 try {

@@ -19,11 +19,16 @@ export const HELP = `Usage:
       header line, a curl command, a URL, a query, JSON or base64. Reads standard
       input without one.
 
+  nestjs-vk-auth pay [--env FILE] URL item=NAME [user_id=ID]
+                     [--subscription] [--refund] [--live]
+      Plays VK's side of a purchase against that callback address, and checks
+      each reply. Sends test notifications, unless --live is given.
+
 Settings, from the environment, else from .env or the file that --env names:
   VK_APP_ID       the app's id
   VK_APP_SECRET   the app's secure key; never a flag, since shells keep history
 
-Exit status: 0 done or valid, 1 refused or not checked, 2 wrong usage.`;
+Exit status: 0 done or valid, 1 refused, not checked or a step failed, 2 wrong usage.`;
 
 /** Its message never repeats an argument, which could be the key or a launch. */
 export class UsageError extends Error {}
