@@ -1,0 +1,94 @@
+import { Injectable, Logger, type OnApplicationShutdown } from '@nestjs/common';
+import { ConfigService } from '@nestjs/config';
+import { Pool, type PoolClient, type QueryResultRow } from 'pg';
+
+/** Runs one statement, and gives its first row. A `bigint` comes as text. */
+export type Sql = <Row extends QueryResultRow>(
+  text: string,
+  values?: unknown[],
+) => Promise<Row | undefined>;
+
+// VK waits ten seconds for a reply, so a database that hangs must fail sooner.
+const LIMITS = { connectionTimeoutMillis: 4000, query_timeout: 4000 };
+const SCHEMA_LOCK = 7_340_001; // Any number that nothing else in the database locks.
+
+const sqlOn =
+  (client: Pool | PoolClient): Sql =>
+  async <Row extends QueryResultRow>(text: string, values?: unknown[]) =>
+    (await client.query<Row>(text, values)).rows[0];
+
+/** The PostgreSQL server at `DATABASE_URL`, or without it an embedded one. */
+@Injectable()
+export class Database implements OnApplicationShutdown {
+  readonly #logger = new Logger(Database.name);
+  readonly #url: string | undefined;
+  #pool: Promise<Pool> | undefined;
+  #stopEmbedded: (() => Promise<void>) | undefined;
+
+  constructor(config: ConfigService) {
+    this.#url = config.get<string>('DATABASE_URL')?.trim() || undefined;
+  }
+
+  get isEmbedded(): boolean {
+    return this.#url === undefined;
+  }
+
+  readonly sql: Sql = async (text, values) => sqlOn(await this.#open())(text, values);
+
+  /** Runs `work` on a connection that nothing else uses, and resolves once it is committed. */
+  async transaction<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
+    const client = await (await this.#open()).connect();
+    let isBroken = false;
+    try {
+      // At this level, a statement that has waited for another transaction sees what it wrote.
+      await client.query('BEGIN ISOLATION LEVEL READ COMMITTED');
+      const result = await work(sqlOn(client));
+      // After a failed statement, PostgreSQL answers COMMIT with ROLLBACK, and with no error.
+      const { command } = await client.query('COMMIT');
+      if (command !== 'COMMIT') throw new Error('The transaction was rolled back.');
+      return result;
+    } catch (error) {
+      await client.query('ROLLBACK').catch(() => (isBroken = true));
+      throw error;
+    } finally {
+      client.release(isBroken);
+    }
+  }
+
+  /** Under a lock, because even `IF NOT EXISTS` fails when two processes start together. */
+  createTables(...statements: string[]): Promise<void> {
+    return this.transaction(async (sql) => {
+      await sql('SELECT pg_advisory_xact_lock($1)', [SCHEMA_LOCK]);
+      for (const statement of statements) await sql(statement);
+    });
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    const pool = await this.#pool?.catch(() => undefined);
+    await pool?.end();
+    await this.#stopEmbedded?.();
+  }
+
+  #open(): Promise<Pool> {
+    return (this.#pool ??= this.#connect());
+  }
+
+  async #connect(): Promise<Pool> {
+    const embedded = this.isEmbedded ? await (await import('./embedded.js')).startEmbedded() : null;
+    this.#stopEmbedded = embedded?.stop;
+    if (embedded) this.#logger.warn('DATABASE_URL is not set, so no data is kept.');
+
+    const pool = new Pool({ connectionString: this.#url, ...LIMITS, ...embedded?.config });
+    // An error with no listener ends the process. The pool listens only to idle connections; a
+    // busy one also fails its query.
+    pool.on('connect', (client) => client.on('error', () => undefined));
+    pool.on('error', ({ message }) => {
+      this.#logger.warn(`A connection was lost: ${message}`);
+    });
+    await pool.query('SELECT 1').catch((error: unknown) => {
+      const { message, code } = error as NodeJS.ErrnoException;
+      throw new Error(`The database at DATABASE_URL cannot be reached: ${message || code}.`);
+    });
+    return pool;
+  }
+}
