@@ -1,0 +1,52 @@
+import { Controller, Post } from '@nestjs/common';
+import {
+  type VkGetItemReply,
+  type VkGetSubscriptionReply,
+  VkPayment,
+  VkPaymentError,
+  type VkPaymentNotification,
+  VkPaymentWebhook,
+} from 'nestjs-vk-auth/payments';
+import { ITEMS, lookUp, PLANS } from './catalogue.js';
+import { Orders } from './orders.service.js';
+import { Subscriptions } from './subscriptions.service.js';
+
+/** VK's callback address. It has no launch, so `loadUser` does not run and a ban does not apply. */
+@Controller('vk/payments')
+export class PaymentsController {
+  constructor(
+    private readonly orders: Orders,
+    private readonly subscriptions: Subscriptions,
+  ) {}
+
+  @Post()
+  @VkPaymentWebhook()
+  async handle(@VkPayment() payment: VkPaymentNotification): Promise<object> {
+    // Its prices are not in votes, and it confirms a payment by another protocol.
+    if (payment.site?.toUpperCase() === 'OK') {
+      throw new VkPaymentError(20, 'Nothing is sold on Odnoklassniki');
+    }
+    const isTest = payment.notification_type.endsWith('_test');
+
+    switch (payment.notification_type) {
+      case 'get_item':
+      case 'get_item_test': {
+        const { title, price } = lookUp(ITEMS, payment.item);
+        return { title, price, item_id: payment.item } satisfies VkGetItemReply;
+      }
+      case 'get_subscription':
+      case 'get_subscription_test':
+        // Later notifications name the plan only by this item_id.
+        return {
+          ...lookUp(PLANS, payment.item),
+          item_id: payment.item,
+        } satisfies VkGetSubscriptionReply;
+      case 'order_status_change':
+      case 'order_status_change_test':
+        return this.orders.apply(payment, isTest);
+      case 'subscription_status_change':
+      case 'subscription_status_change_test':
+        return this.subscriptions.apply(payment, isTest);
+    }
+  }
+}

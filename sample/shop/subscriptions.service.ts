@@ -1,0 +1,85 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import type {
+  VkPaymentNotification,
+  VkSubscriptionStatusChangeReply,
+} from 'nestjs-vk-auth/payments';
+import { Database } from '../database/database.service.js';
+import { lookUp, PLANS } from './catalogue.js';
+
+type Change = Extract<VkPaymentNotification, { subscription_id: unknown }>;
+
+interface Row {
+  id: string;
+  status: Change['status'];
+  next_bill_time: Date | null;
+}
+
+const SUBSCRIPTIONS = `CREATE TABLE IF NOT EXISTS subscriptions (
+  id bigint GENERATED ALWAYS AS IDENTITY,
+  app_id bigint, is_test boolean, subscription_id text,
+  vk_id bigint NOT NULL, plan text NOT NULL, status text NOT NULL, next_bill_time timestamptz,
+  PRIMARY KEY (app_id, is_test, subscription_id))`;
+const BY_USER = 'CREATE INDEX IF NOT EXISTS subscriptions_by_user ON subscriptions (vk_id)';
+
+const THIS_ONE = '(app_id, is_test, subscription_id) = ($1, $2, $3)';
+
+/** Only `cancelled` ends a subscription. A date does not: a regular charge may send nothing. */
+@Injectable()
+export class Subscriptions implements OnModuleInit {
+  constructor(private readonly db: Database) {}
+
+  onModuleInit(): Promise<void> {
+    return this.db.createTables(SUBSCRIPTIONS, BY_USER);
+  }
+
+  apply(change: Change, isTest: boolean): Promise<VkSubscriptionStatusChangeReply> {
+    const { subscription_id, status, item_id: plan } = change;
+    const key = [change.app_id, isTest, String(subscription_id)];
+    const nextBill = change.next_bill_time?.getTime() ? change.next_bill_time : null;
+
+    return this.db.transaction(async (sql) => {
+      const created = await sql<Row>(
+        `INSERT INTO subscriptions (app_id, is_test, subscription_id, vk_id, plan, status, next_bill_time)
+         VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT DO NOTHING RETURNING *`,
+        [...key, change.user_id, plan, status, nextBill],
+      );
+      if (created) {
+        if (status !== 'cancelled') lookUp(PLANS, plan); // Its error undoes the insert.
+        return { subscription_id, app_order_id: Number(created.id) };
+      }
+      const known = await sql<Row>(`SELECT * FROM subscriptions WHERE ${THIS_ONE} FOR UPDATE`, key);
+      if (known && !isOutdated(change, nextBill, known)) {
+        await sql(
+          `UPDATE subscriptions SET status = $4, next_bill_time = COALESCE($5, next_bill_time)
+           WHERE ${THIS_ONE}`,
+          [...key, status, nextBill],
+        );
+      }
+      return { subscription_id, app_order_id: Number(known?.id) };
+    });
+  }
+
+  async has(vkId: number, plan: string, isTest: boolean): Promise<boolean> {
+    const row = await this.db.sql(
+      `SELECT 1 FROM subscriptions
+       WHERE vk_id = $1 AND plan = $2 AND is_test = $3 AND status <> 'cancelled' LIMIT 1`,
+      [vkId, plan, isTest],
+    );
+    return row !== undefined;
+  }
+}
+
+// A repeat can come after a newer notification, and VK does not number them. Where nothing shows
+// that one is old, it counts: a cancelled subscription can be resumed, and then the user has paid.
+function isOutdated(
+  { status, pending_cancel }: Change,
+  nextBill: Date | null,
+  known: Row,
+): boolean {
+  const gain =
+    nextBill && known.next_bill_time && nextBill.getTime() - known.next_bill_time.getTime();
+  if (gain) return gain < 0;
+  if (known.status !== 'cancelled') return false;
+  // These two come before a cancellation, and not after it.
+  return pending_cancel === true || (status === 'chargeable' && gain === 0);
+}
