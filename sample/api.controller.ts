@@ -1,6 +1,5 @@
 import { Controller, Get, Post, UseGuards } from '@nestjs/common';
-import { VkGroupRole, VkLaunch, VkLaunchGuard, type VkLaunchParams, VkUser } from 'nestjs-vk-auth';
-import type { User } from './users/users.service.js';
+import { VkGroupRole, VkLaunch, VkLaunchGuard, type VkLaunchParams } from 'nestjs-vk-auth';
 
 @Controller()
 @UseGuards(VkLaunchGuard)
@@ -8,11 +7,6 @@ export class ApiController {
   @Get('me')
   me(@VkLaunch() launch: VkLaunchParams): VkLaunchParams {
     return launch;
-  }
-
-  @Get('profile')
-  profile(@VkUser() user: User): User {
-    return user;
   }
 
   @Post('groups/:groupId/admin')

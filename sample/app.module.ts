@@ -3,7 +3,9 @@ import { ConfigModule, ConfigService } from '@nestjs/config';
 import { VkAuthModule } from 'nestjs-vk-auth';
 import { ApiController } from './api.controller.js';
 import { readSettings, type Settings } from './settings.js';
-import { Users, UsersModule } from './users/users.service.js';
+import { ShopModule } from './shop/shop.module.js';
+import { UsersModule } from './users/users.module.js';
+import { Users } from './users/users.service.js';
 
 @Module({
   imports: [
@@ -14,9 +16,11 @@ import { Users, UsersModule } from './users/users.service.js';
       useFactory: (config: ConfigService<Settings, true>, users: Users) => ({
         appId: config.get<string>('appId'),
         appSecret: config.get<string>('appSecret'),
-        loadUser: (launch) => users.upsert(launch.vk_user_id),
+        loadUser: (launch) => users.load(launch.vk_user_id),
       }),
     }),
+    UsersModule,
+    ShopModule,
   ],
   controllers: [ApiController],
 })

@@ -5,8 +5,9 @@ import { ConsoleLogger } from '@nestjs/common';
 import { ConfigService } from '@nestjs/config';
 import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
-import { signLaunch } from 'nestjs-vk-auth/testing';
 import { AppModule } from './app.module.js';
+import { Database } from './database/database.service.js';
+import { demoInstructions } from './demo.js';
 import type { Settings } from './settings.js';
 
 // This file runs from build/sample.
@@ -27,23 +28,14 @@ async function start(): Promise<void> {
   app.useLogger(new ConsoleLogger({ logLevels: ['error', 'warn', 'debug'] }));
 
   const url = await app.getUrl();
-  const appId = config.get<string>('appId');
-  if (!config.get<boolean>('isDemo')) {
-    console.log(`Serving VK app ${appId} at ${url}`);
-    return;
-  }
-  const { query, authorization } = signLaunch(
-    { appId, appSecret: config.get<string>('appSecret') },
-    { vk_user_id: 1001, vk_group_id: 2002, vk_viewer_group_role: 'admin' },
-  );
-  console.log(`Demo with a random key. This launch of user 1001 lasts an hour. Call the API:
-
-curl -H "Authorization: ${authorization}" ${url}/me
-
-Or open the page:
-
-${url}/?${query}
-`);
+  const vk = { appId: config.get<string>('appId'), appSecret: config.get<string>('appSecret') };
+  const storage = app.get(Database).isEmbedded
+    ? 'The database is embedded, and its data is not kept. Set DATABASE_URL to use a server.\n'
+    : '';
+  const usage = config.get<boolean>('isDemo')
+    ? demoInstructions(vk, url)
+    : `Serving VK app ${vk.appId} at ${url}`;
+  console.log(storage + usage);
 }
 
 start().catch((error: unknown) => {

@@ -1,5 +1,5 @@
-import { randomBytes } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
+import { demoApp } from './demo.js';
 
 export interface Settings {
   appId: string;
@@ -8,8 +8,6 @@ export interface Settings {
   /** No VK app is configured, so the key is random and the sample may print what it signs. */
   isDemo: boolean;
 }
-
-const DEMO_APP_ID = '51234567';
 
 /** Reads the environment, which ConfigModule has merged with `.env`. */
 export function readSettings(env: NodeJS.ProcessEnv): Settings {
@@ -20,21 +18,25 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
   if (port && !(/^\d+$/.test(port) && Number(port) <= 65535)) {
     throw new Error('PORT must be a number from 0 to 65535.');
   }
+  if (!/^\s*(?:postgres(?:ql)?:\/\/|$)/.test(env.DATABASE_URL ?? '')) {
+    throw new Error('DATABASE_URL must look like postgres://user:password@host:5432/database.');
+  }
   if (appId && !appSecret) throw new Error("Set VK_APP_SECRET too: the app's secure key in VK.");
   if (appSecret && !appId) throw new Error("Set VK_APP_ID too: the app's id in VK.");
   return {
-    appId: appId || DEMO_APP_ID,
-    appSecret: appSecret || randomBytes(15).toString('base64url'),
+    ...(appId && appSecret ? { appId, appSecret } : demoApp()),
     port: Number(port || 3000),
     isDemo: !appId,
   };
 }
 
-// ConfigModule skips what it cannot parse, and the sample would start as a demo without a word.
+// ConfigModule skips what it cannot parse, and the sample would start as a demo, or keep no data.
 function checkEnvFile(env: NodeJS.ProcessEnv): void {
   const text = existsSync('.env') ? readFileSync('.env', 'utf8') : '';
   if (text.includes('\0')) throw new Error('.env is saved as UTF-16. Save it as UTF-8.');
-  for (const [name] of text.replace(/#.*/g, '').matchAll(/\bVK_APP_(?:ID|SECRET)\b/gi)) {
+  for (const [name] of text
+    .replace(/#.*/g, '')
+    .matchAll(/\b(?:VK_APP_ID|VK_APP_SECRET|DATABASE_URL)\b/gi)) {
     const expected = name.toUpperCase();
     if (env[expected] === undefined)
       throw new Error(`In .env, write ${expected}=value on a line of its own.`);

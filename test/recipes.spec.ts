@@ -7,9 +7,8 @@ import { JwtModule } from '@nestjs/jwt';
 import { VkAuthModule, VkLaunch, VkLaunchGuard } from 'nestjs-vk-auth';
 import request from 'supertest';
 import { ADAPTERS, boot, headersOf } from './support/apps.js';
-import { database } from './support/database.js';
 import { bootGraphql } from './support/graphql-app.js';
-import { APP, APP_ENV, expired, EXPIRED, forged, INVALID, launch } from './support/launches.js';
+import { APP, expired, EXPIRED, forged, INVALID, launch } from './support/launches.js';
 import { examplesOf } from './support/recipes.js';
 
 const { All, Controller, Get, UseGuards } = common;
@@ -41,27 +40,6 @@ const controllers = [PingController];
 const pinoOutput = { write() {} };
 let server;
 afterEach(() => server.close());
-
-test('find or create the user, with bans', async () => {
-  const { SCHEMA, vkAuth } = await recipe('users');
-  const { db, module, rows } = await database();
-  await db.exec(SCHEMA);
-  jest.replaceProperty(process, 'env', { ...process.env, ...APP_ENV });
-  server = await boot({ imports: [module, vkAuth] });
-
-  const user = launch({ vk_user_id: 2 ** 40 });
-  await Promise.all(
-    Array.from({ length: 20 }, () => server.get('/profile', user).expect(200, { id: 1 })),
-  );
-  await server.get('/profile', forged()).expect(401);
-  expect(await rows('SELECT vk_id FROM users')).toEqual([{ vk_id: 2 ** 40 }]);
-
-  await db.exec('UPDATE users SET banned = true');
-  expect((await server.get('/profile', user).expect(403)).body.errorCode).toBe('VK_USER_REFUSED');
-  await server.get('/profile', launch()).expect(200);
-  await db.close();
-  await server.get('/profile', launch()).expect(500);
-}, 60_000);
 
 test('exchange a launch for a JWT, or accept either', async () => {
   const { SessionController } = await recipe('session');

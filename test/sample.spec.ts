@@ -1,4 +1,7 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import request from 'supertest';
+import { runCli } from './support/cli.js';
 import { APP, APP_ENV, INVALID, launch } from './support/launches.js';
 import { startSample } from './support/sample.js';
 
@@ -18,12 +21,25 @@ test('the demo prints a curl line that works until it is edited', async () => {
     .expect(401, INVALID);
 });
 
+test('the demo prints a pay command that fills the wallet, and never its key', async () => {
+  sample = await startSample();
+  const [, command] = /^npx --no nestjs-vk-auth (.+)$/m.exec(sample.output);
+  expect((await runCli(command.split(' '), { env: {}, cwd: sample.cwd })).status).toBe(0);
+  const [, header] = /"Authorization: (.+)"/.exec(sample.output);
+  await request(sample.url)
+    .get('/wallet')
+    .set('Authorization', header)
+    .expect(200, { coins: 0, vip: false, test: { coins: 100, vip: false } });
+  const [, key] = /VK_APP_SECRET=(.+)/.exec(readFileSync(join(sample.cwd, '.env.demo'), 'utf8'));
+  expect(sample.logged()).not.toContain(key);
+});
+
 test('a user is created once', async () => {
   sample = await startSample(APP_ENV);
   const profile = () =>
     request(sample.url).get('/profile').set('Authorization', launch().authorization);
   const { body } = await profile().expect(200);
-  expect(body).toEqual({ vkId: 42, firstSeen: expect.any(String) });
+  expect(body).toEqual({ id: '1', vkId: 42, firstSeen: expect.any(String), phone: null });
   await profile().expect(200, body);
 });
 
@@ -39,7 +55,11 @@ test.each([
   ['a .env saved on Windows', {}, ENV_FILE],
 ])('with an app in %s, it prints nothing signed', async (_, env, file) => {
   sample = await startSample(env, file);
-  expect(sample.output).toBe(`Serving VK app ${APP.appId} at ${sample.url}\n`);
+  expect(sample.output.split('\n')).toEqual([
+    expect.stringContaining('its data is not kept'),
+    `Serving VK app ${APP.appId} at ${sample.url}`,
+    '',
+  ]);
   await request(sample.url).get('/me').set('Authorization', launch().authorization).expect(200);
 });
 
@@ -48,6 +68,13 @@ test.each([
   ['VK_APP_ID', { VK_APP_SECRET: APP.appSecret }, undefined],
   ['appId', { ...APP_ENV, VK_APP_ID: 'app1' }, undefined],
   ['PORT', { PORT: 'http' }, undefined],
+  ['DATABASE_URL must look like', { DATABASE_URL: `u:${APP.appSecret}@db` }, undefined],
+  [
+    'cannot be reached',
+    { DATABASE_URL: `postgres://u:${APP.appSecret}@127.0.0.1:1/db` },
+    undefined,
+  ],
+  ['DATABASE_URL=value', {}, 'database_url=postgres://127.0.0.1:1/db'],
   ['UTF-16', {}, Buffer.from(ENV_FILE, 'utf16le')],
   ['VK_APP_ID=value', {}, 'set VK_APP_ID=1'],
 ])('it stops with one line that names %s', async (name, env, file) => {

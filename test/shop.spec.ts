@@ -1,79 +1,159 @@
-import { VkAuthModule } from 'nestjs-vk-auth';
-import { signPayment } from 'nestjs-vk-auth/testing';
-import request from 'supertest';
-import { boot, GLOBAL_GUARD } from './support/apps.js';
-import { database } from './support/database.js';
-import { APP } from './support/launches.js';
-import { examplesOf } from './support/recipes.js';
+import { boot } from './support/apps.js';
+import { runCli } from './support/cli.js';
+import { forged, launch } from './support/launches.js';
+import { notify, shopModules, times } from './support/shop.js';
 
-const { SCHEMA, ShopController } = await examplesOf('docs/payments.md')('shop');
-
-let server, db, rows;
+let server, db;
 beforeAll(async () => {
-  let module;
-  ({ db, module, rows } = await database());
-  await db.exec(SCHEMA);
-  const imports = [module, VkAuthModule.forRoot(APP)];
-  server = await boot({ imports, controllers: [ShopController], providers: [GLOBAL_GUARD] });
+  const { Database, imports, override } = await shopModules();
+  server = await boot({ imports }, { override });
+  db = server.app.get(Database);
 }, 60_000);
-beforeEach(() => db.exec('TRUNCATE orders, wallets RESTART IDENTITY'));
-afterAll(() => Promise.all([server.close(), db.close()]));
+beforeEach(() => db.sql('TRUNCATE users, orders, wallets, subscriptions RESTART IDENTITY'));
+afterAll(() => server.close());
 
-async function notify(overrides) {
-  const order = { notification_type: 'order_status_change', item: 'coins_100', order_id: 5 };
-  const { body } = signPayment(APP, { ...order, user_id: 42, ...overrides });
-  return (await request(server.url).post('/vk/payments').send(body).expect(200)).body;
-}
-const twenty = (overrides) => Promise.all(Array.from({ length: 20 }, () => notify(overrides)));
-const wallets = async () =>
-  (await rows('SELECT * FROM wallets ORDER BY is_test, user_id')).map(Object.values);
+const send = (overrides) => notify(server.url, overrides);
+const count = async (table) => Number((await db.sql(`SELECT count(*) FROM ${table}`)).count);
+const wallet = async (vk_user_id = 42) =>
+  (await server.get('/wallet', launch({ vk_user_id })).expect(200)).body;
 
+const EMPTY = { coins: 0, vip: false };
 const REPLY = { response: { order_id: 5, app_order_id: 1 } };
 const REFUND = { status: 'refunded' };
 
-test('it describes an item that it has, and sells no other', async () => {
-  expect(await notify({ notification_type: 'get_item' })).toEqual({
-    response: { title: '100 coins', price: 7 },
+test('a wallet is empty at first, and closed to others', async () => {
+  expect(await wallet()).toEqual({ ...EMPTY, test: EMPTY });
+  await server.get('/wallet').expect(401);
+  await server.get('/wallet', forged()).expect(401);
+});
+
+test.each(['get_item', 'get_item_test', 'get_subscription'])(
+  'it refuses a %s from Odnoklassniki',
+  async (notification_type) => {
+    const item = notification_type === 'get_subscription' ? 'vip_month' : 'coins_100';
+    expect((await send({ notification_type, item })).response.item_id).toBe(item);
+    expect((await send({ notification_type, item, site: 'OK' })).error).toMatchObject({
+      error_code: 20,
+      critical: true,
+    });
+  },
+);
+
+test.each([
+  [['item=coins_100'], { ...EMPTY, test: { coins: 100, vip: false } }],
+  [['item=coins_100', '--live'], { coins: 100, vip: false, test: EMPTY }],
+  [['item=coins_100', '--live', '--refund'], { ...EMPTY, test: EMPTY }],
+  [['item=vip_month', '--subscription'], { ...EMPTY, test: { coins: 0, vip: true } }],
+  [['item=vip_month', '--subscription', '--live'], { coins: 0, vip: true, test: EMPTY }],
+])('it passes pay %j', async (args, expected) => {
+  const run = await runCli(['pay', `${server.url}/vk/payments`, 'user_id=42', ...args]);
+  expect(run).toMatchObject({ status: 0, stderr: '' });
+  expect(await wallet()).toEqual(expected);
+});
+
+describe('coins', () => {
+  test('it describes an item that it has, and sells no other', async () => {
+    expect(await send({ notification_type: 'get_item' })).toEqual({
+      response: { title: '100 coins', price: 7, item_id: 'coins_100' },
+    });
+    for (const notification_type of ['get_item', 'order_status_change']) {
+      for (const item of ['constructor', 'vip_month']) {
+        expect((await send({ notification_type, item })).error.error_code).toBe(20);
+      }
+    }
+    expect(await count('orders')).toBe(0);
   });
-  for (const notification_type of ['get_item', 'order_status_change']) {
-    expect((await notify({ notification_type, item: 'constructor' })).error.error_code).toBe(20);
-  }
-  expect(await rows('SELECT * FROM orders')).toEqual([]);
+
+  test('twenty copies at once grant once, and twenty refunds take it back once', async () => {
+    expect(await times(20, () => send())).toEqual(Array(20).fill(REPLY));
+    expect((await wallet()).coins).toBe(100);
+    expect(await times(20, () => send(REFUND))).toEqual(Array(20).fill(REPLY));
+    expect(await send()).toEqual(REPLY);
+    expect((await wallet()).coins).toBe(0);
+  });
+
+  test('a refund that overtakes its order leaves nothing granted or owed', async () => {
+    expect([await send(REFUND), await send()]).toEqual([REPLY, REPLY]);
+    expect(await count('wallets')).toBe(0);
+  });
+
+  test('a gift goes to its receiver, and a test order with the same id stays apart', async () => {
+    const notification_type = 'order_status_change_test';
+    await send({ receiver_id: 2 ** 40 });
+    await send({ notification_type });
+    expect(await wallet()).toMatchObject({ coins: 0, test: { coins: 100 } });
+    await send({ notification_type, ...REFUND });
+    expect(await wallet()).toMatchObject({ coins: 0, test: { coins: 0 } });
+    expect(await wallet(2 ** 40)).toMatchObject({ coins: 100, test: { coins: 0 } });
+  });
+
+  test('a database fault grants nothing and asks for a repeat, which succeeds', async () => {
+    await db.sql('ALTER TABLE wallets ADD CONSTRAINT fault CHECK (false)');
+    const reply = await send();
+    await db.sql('ALTER TABLE wallets DROP CONSTRAINT fault');
+    expect(reply.error).toMatchObject({ error_code: 1, critical: false });
+    expect([await count('orders'), await count('wallets')]).toEqual([0, 0]);
+    expect((await send()).response.order_id).toBe(5);
+    expect((await wallet()).coins).toBe(100);
+  });
+
+  test('a transaction that hides a failed statement does not pass for committed', async () => {
+    const work = (sql) => sql('SELECT 1 / 0').catch(() => 'paid');
+    await expect(db.transaction(work)).rejects.toThrow('rolled back');
+  });
+
+  test('a forged order grants nothing', async () => {
+    expect((await send({ sig: '0'.repeat(32) })).error.error_code).toBe(10);
+    expect(await count('wallets')).toBe(0);
+  });
 });
 
-test('twenty copies at once grant once, and twenty refunds take it back once', async () => {
-  expect(await twenty()).toEqual(Array(20).fill(REPLY));
-  expect(await wallets()).toEqual([[42, false, 100]]);
-  expect(await twenty(REFUND)).toEqual(Array(20).fill(REPLY));
-  expect(await notify()).toEqual(REPLY);
-  expect(await wallets()).toEqual([[42, false, 0]]);
-});
+describe('the subscription', () => {
+  const change = (overrides) =>
+    send({
+      notification_type: 'subscription_status_change',
+      subscription_id: 9,
+      item_id: 'vip_month',
+      item: undefined,
+      order_id: undefined,
+      ...overrides,
+    });
+  const ACCEPTED = { response: { subscription_id: 9, app_order_id: 1 } };
+  const [MAY, JUNE] = [new Date('2030-05-01'), new Date('2030-06-01')];
+  const paid = { status: 'chargeable', next_bill_time: MAY };
+  const active = { status: 'active', next_bill_time: MAY };
+  const ending = { ...active, pending_cancel: 1 };
+  const ended = { status: 'cancelled', cancel_reason: 'user_decision' };
+  const paidAgain = { status: 'chargeable', next_bill_time: JUNE };
 
-test('a refund that overtakes its order leaves nothing granted or owed', async () => {
-  expect([await notify(REFUND), await notify()]).toEqual([REPLY, REPLY]);
-  expect(await wallets()).toEqual([]);
-});
+  test.each([
+    ['is paid', [paid], true],
+    ['is active', [paid, active], true],
+    ['runs to the end of its period', [paid, ending], true],
+    ['is cancelled', [paid, ending, ended], false],
+    ['is resumed', [paid, ended, active], true],
+    ['is paid again', [paid, ended, paidAgain], true],
+    ['is past its billing date', [{ ...paid, next_bill_time: new Date(1e12) }], true],
+    ['is cancelled before its first payment is repeated', [paid, ended, paid], false],
+    ['is cancelled before its notice is repeated', [paid, ending, ended, ending], false],
+    ['is paid again before an old end', [paid, paidAgain, { ...ended, next_bill_time: MAY }], true],
+  ])('one that %s', async (_, changes, vip) => {
+    for (const one of changes) {
+      expect(await times(3, () => change(one))).toEqual(Array(3).fill(ACCEPTED));
+    }
+    expect(await wallet()).toEqual({ coins: 0, vip, test: EMPTY });
+    expect((await wallet(7)).vip).toBe(false);
+  });
 
-test('a gift goes to its receiver, and a test order with the same id stays apart', async () => {
-  await notify({ receiver_id: 7 });
-  await notify({ notification_type: 'order_status_change_test' });
-  await notify({ notification_type: 'order_status_change_test', ...REFUND });
-  expect(await wallets()).toEqual([
-    [7, false, 100],
-    [42, true, 0],
-  ]);
-});
+  test('the end of one leaves another, and a test one with its id, alone', async () => {
+    await change(paid);
+    await change({ ...ended, subscription_id: 8 });
+    await change({ ...ended, notification_type: 'subscription_status_change_test' });
+    expect(await wallet()).toEqual({ coins: 0, vip: true, test: EMPTY });
+  });
 
-test('a database fault grants nothing and asks for a repeat, which succeeds', async () => {
-  await db.exec('ALTER TABLE wallets ADD CONSTRAINT fault CHECK (false)');
-  expect((await notify()).error).toMatchObject({ error_code: 1, critical: false });
-  expect([await rows('SELECT * FROM orders'), await wallets()]).toEqual([[], []]);
-  await db.exec('ALTER TABLE wallets DROP CONSTRAINT fault');
-  expect((await notify()).response.order_id).toBe(5);
-  expect(await wallets()).toEqual([[42, false, 100]]);
-});
-
-test('a forged order grants nothing', async () => {
-  expect((await notify({ sig: '0'.repeat(32) })).error.error_code).toBe(10);
-  expect(await wallets()).toEqual([]);
+  test('no other plan is sold', async () => {
+    expect((await change({ ...paid, item_id: 'coins_100' })).error.error_code).toBe(20);
+    expect(await count('subscriptions')).toBe(0);
+  });
 });

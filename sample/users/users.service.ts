@@ -1,21 +1,54 @@
-import { Injectable, Module } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Database } from '../database/database.service.js';
 
 export interface User {
+  /** Our own id. It is text, because 64 bits do not fit a number. */
+  readonly id: string;
   readonly vkId: number;
   readonly firstSeen: Date;
+  readonly phone: string | null;
 }
 
-/** The app's own users. The manual's recipes do the same on a database, with bans. */
-@Injectable()
-export class Users {
-  readonly #byVkId = new Map<number, User>();
+interface Row {
+  id: string;
+  first_seen: Date;
+  phone: string | null;
+  banned: boolean;
+}
 
-  upsert(vkId: number): User {
-    const user = this.#byVkId.get(vkId) ?? { vkId, firstSeen: new Date() };
-    this.#byVkId.set(vkId, user);
-    return user;
+// To ban a user: UPDATE users SET banned = true WHERE vk_id = 42
+const USERS = `CREATE TABLE IF NOT EXISTS users (
+  id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+  vk_id bigint UNIQUE NOT NULL,
+  first_seen timestamptz NOT NULL DEFAULT now(),
+  phone text,
+  banned boolean NOT NULL DEFAULT false)`;
+
+@Injectable()
+export class Users implements OnModuleInit {
+  constructor(private readonly db: Database) {}
+
+  onModuleInit(): Promise<void> {
+    return this.db.createTables(USERS);
+  }
+
+  /** Finds or creates the user, and gives `null` for a banned one. */
+  async load(vkId: number): Promise<User | null> {
+    const find = (): Promise<Row | undefined> =>
+      this.db.sql('SELECT * FROM users WHERE vk_id = $1', [vkId]);
+    // Find first: an upsert would write, and use up an id, on every request.
+    let row = await find();
+    if (!row) {
+      // A new user's first requests come together, and only one of them inserts the row.
+      await this.db.sql('INSERT INTO users (vk_id) VALUES ($1) ON CONFLICT DO NOTHING', [vkId]);
+      row = await find();
+    }
+    if (!row || row.banned) return null;
+    return { id: row.id, vkId, firstSeen: row.first_seen, phone: row.phone };
+  }
+
+  async savePhone(user: User, phone: string): Promise<User> {
+    await this.db.sql('UPDATE users SET phone = $1 WHERE id = $2', [phone, user.id]);
+    return { ...user, phone };
   }
 }
-
-@Module({ providers: [Users], exports: [Users] })
-export class UsersModule {}

@@ -26,7 +26,8 @@ export function startSample(env = {}, envFile = undefined) {
     child.stdout.on('data', (chunk) => {
       output += chunk;
       const url = /http:\/\/127\.0\.0\.1:\d+/.exec(output)?.[0];
-      if (url) done({ url, output, logged: () => output, stop: () => (child.kill(), closed) });
+      const stop = (signal) => (child.kill(signal), closed);
+      if (url) done({ url, cwd, output, logged: () => output, stop });
     });
     closed.then((status) => done({ status, output, stop: () => closed }));
   });

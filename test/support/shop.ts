@@ -1,0 +1,35 @@
+import { resolve } from 'node:path';
+import { ConfigService } from '@nestjs/config';
+import { VkAuthModule } from 'nestjs-vk-auth';
+import { signPayment } from 'nestjs-vk-auth/testing';
+import request from 'supertest';
+import { APP } from './launches.js';
+
+/** The sample's users and shop, or a copy of them in `folder`, wired as its AppModule does. */
+export async function shopModules(folder = 'sample', options: object = APP) {
+  const load = (name) => import(resolve(folder, `${name}.ts`));
+  const { Database } = await load('database/database.service');
+  const { UsersModule } = await load('users/users.module');
+  const { Users } = await load('users/users.service');
+  const { ShopModule } = await load('shop/shop.module');
+  const vk = VkAuthModule.forRootAsync({
+    imports: [UsersModule],
+    inject: [Users],
+    useFactory: (users) => ({ ...options, loadUser: (launch) => users.load(launch.vk_user_id) }),
+  });
+  return {
+    Database,
+    imports: [vk, UsersModule, ShopModule],
+    // Always the embedded database: a developer's own DATABASE_URL must not get these tests' writes.
+    override: (builder) => builder.overrideProvider(ConfigService).useValue({ get() {} }),
+  };
+}
+
+/** Posts a paid order of user 42, or what `overrides` make of it, and gives the reply. */
+export async function notify(url, overrides = {}) {
+  const order = { notification_type: 'order_status_change', item: 'coins_100', order_id: 5 };
+  const { body } = signPayment(APP, { ...order, user_id: 42, ...overrides });
+  return (await request(url).post('/vk/payments').send(body).expect(200)).body;
+}
+
+export const times = (count, run) => Promise.all(Array.from({ length: count }, (_, i) => run(i)));
