@@ -1,8 +1,11 @@
+import { execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 import { chromium } from 'playwright-core';
-import { APP_ENV, expired, forged, launch, member, pairsOf } from '../support/launches.js';
+import { signPhoneNumber } from 'nestjs-vk-auth/testing';
+import { APP, APP_ENV, expired, forged, launch, member, pairsOf } from '../support/launches.js';
 import { startSample } from '../support/sample.js';
+import { notify } from '../support/shop.js';
 
 const executablePath =
   process.env.CHROMIUM_PATH ??
@@ -35,6 +38,10 @@ afterEach(async () => {
 const status = (frame = page) => frame.locator('#status', { hasNotText: 'Asking' }).textContent();
 const open = (query) => page.goto(`${real.url}/?${query}`);
 
+const shows = (frame, id, text) =>
+  frame.locator(`#${id}`).getByText(text, { exact: true }).waitFor();
+const wallet = (frame) => frame.locator('tbody td').allTextContents();
+
 async function callAsAdmin() {
   await page.click('#admin');
   return page.locator('#admin-status:not(:empty)').textContent();
@@ -44,8 +51,24 @@ test('the link that npm start prints shows the user, who is an admin', async () 
   await page.goto(/^http:\S+$/m.exec(demo.output)[0]);
   expect(await status()).toContain('VK user 1001');
   expect(await callAsAdmin()).toContain('admin of community 2002');
+});
+
+test('outside VK, the commands on the page buy coins and share a number', async () => {
+  await page.goto(/^http:\S+$/m.exec(demo.output)[0]);
+  await status();
+  expect(await wallet(page)).toEqual(['0', '0', 'no', 'no']);
+  expect(await page.isVisible('#buy')).toBe(false);
+  const cli = `"${process.execPath}" "${resolve('dist/esm/cli/main.js')}"`;
+  for (const id of ['#try-pay', '#try-phone']) {
+    const command = (await page.textContent(id)).replaceAll('npx --no nestjs-vk-auth', cli);
+    execSync(command, { cwd: demo.cwd, env: { PATH: process.env.PATH }, stdio: 'pipe' });
+  }
+  await page.evaluate("dispatchEvent(new Event('focus'))");
+  await shows(page, 'test-coins', '100');
+  expect(await wallet(page)).toEqual(['0', '100', 'no', 'no']);
+  expect(await page.textContent('#phone')).toMatch(/^\d+$/);
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
-  await page.screenshot({ path: 'build/sample-page.png' });
+  await page.screenshot({ path: 'build/sample-outside.png', fullPage: true });
 });
 
 test.each([
@@ -75,27 +98,32 @@ test('markup in vk_ref stays text', async () => {
 });
 
 describe('in a frame whose parent answers as VK does', () => {
+  // `answer` is what VK gives to every event but the first, or a function of the event.
   async function embed(query, answer) {
+    const asked = [];
+    await page.exposeFunction('askVk', (event, params) => {
+      asked.push(event);
+      if (event === 'VKWebAppInit') return { result: true };
+      return typeof answer === 'function' ? answer(event, params) : answer;
+    });
     await page.goto(real.url);
-    await page.evaluate(
-      ({ src, answer }) => {
-        window.asked = [];
-        window.addEventListener('message', ({ data: { type, handler, params }, source }) => {
-          if (type !== 'vk-connect' || !handler.startsWith('VKWebApp')) return;
-          window.asked.push(handler);
-          const data = handler === 'VKWebAppInit' ? { result: true } : answer;
-          if (!data) return;
-          const outcome = data.error_type ? 'Failed' : 'Result';
-          source.postMessage(
-            { type: handler + outcome, data: { ...data, request_id: params.request_id } },
-            '*',
-          );
-        });
-        document.body.replaceChildren(Object.assign(document.createElement('iframe'), { src }));
-      },
-      { src: `${real.url}/?${query}`, answer },
-    );
-    return { text: await status(page.frameLocator('iframe')), asked: await page.evaluate('asked') };
+    await page.evaluate((src) => {
+      window.addEventListener('message', async ({ data: { type, handler, params }, source }) => {
+        if (type !== 'vk-connect' || !handler.startsWith('VKWebApp')) return;
+        const data = await window.askVk(handler, params);
+        if (!data) return;
+        const outcome = data.error_type ? 'Failed' : 'Result';
+        source.postMessage(
+          { type: handler + outcome, data: { ...data, request_id: params.request_id } },
+          '*',
+        );
+      });
+      const style = 'position: fixed; inset: 0; width: 100%; height: 100%; border: 0';
+      document.body.replaceChildren(
+        Object.assign(document.createElement('iframe'), { src, style }),
+      );
+    }, `${real.url}/?${query}`);
+    return { text: await status(page.frameLocator('iframe')), asked };
   }
 
   const asVkSends = ({ query }) =>
@@ -128,6 +156,43 @@ describe('in a frame whose parent answers as VK does', () => {
       text: expect.stringContaining(text),
       asked: ONCE,
     });
+  });
+
+  test('the buttons buy coins, subscribe and share a number', async () => {
+    const phone_number = '<b>7001</b>';
+    const vk = {
+      VKWebAppShowOrderBox: ({ item }) => notify(real.url, { user_id: 77, item }),
+      VKWebAppShowSubscriptionBox: ({ item }) =>
+        notify(real.url, {
+          notification_type: 'subscription_status_change',
+          user_id: 77,
+          item_id: item,
+        }),
+      VKWebAppGetPhoneNumber: () => signPhoneNumber(APP, { vk_user_id: 77, phone_number }),
+    };
+    await embed(launch({ vk_user_id: 77 }).query, (event, params) => vk[event](params));
+    const app = page.frameLocator('iframe');
+    for (const [button, id, text] of [
+      ['#buy', 'coins', '100'],
+      ['#subscribe', 'vip', 'yes'],
+      ['#share', 'phone', phone_number],
+    ]) {
+      await app.locator(button).click();
+      await shows(app, id, text);
+    }
+    expect(await wallet(app)).toEqual(['100', '0', 'yes', 'no']);
+    expect(await app.locator('#outside').isVisible()).toBe(false);
+    expect(await app.locator('html').evaluate((root) => root.scrollWidth)).toBe(360);
+    await page.screenshot({ path: 'build/sample-inside.png' });
+  });
+
+  test('a dialog that the user closes changes nothing', async () => {
+    await embed(launch().query, { error_type: 'client_error' });
+    const app = page.frameLocator('iframe');
+    await app.locator('#buy').click();
+    expect(await app.locator('#shop-status:not(:empty)').textContent()).toContain('Cancelled');
+    expect(await app.locator('#buy').isEnabled()).toBe(true);
+    expect(await wallet(app)).toEqual(['0', '0', 'no', 'no']);
   });
 
   test('requests that expire together share one refresh', async () => {
