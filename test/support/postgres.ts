@@ -1,0 +1,53 @@
+import { execFileSync } from 'node:child_process';
+import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+
+// Debian keeps the server's programs off the PATH.
+const DEBIAN = '/usr/lib/postgresql';
+const BIN = [
+  ...process.env.PATH.split(delimiter),
+  ...(existsSync(DEBIAN) ? readdirSync(DEBIAN).map((version) => join(DEBIAN, version, 'bin')) : []),
+].find((folder) => existsSync(join(folder, 'initdb')));
+
+const idOf = (flag) => Number(execFileSync('id', [flag, 'postgres'], { encoding: 'utf8' }));
+
+const freePort = () =>
+  new Promise((done) => {
+    const server = createServer().listen(0, '127.0.0.1', () => {
+      const { port } = server.address();
+      server.close(() => done(port));
+    });
+  });
+
+/** Makes a PostgreSQL cluster in a temporary folder, and starts it on 127.0.0.1. */
+export async function startPostgres() {
+  if (!BIN) throw new Error("Install PostgreSQL's server, and put its initdb on the PATH.");
+  const cwd = mkdtempSync(join(tmpdir(), 'vk-postgres-'));
+  // It refuses to run as root.
+  const owner = process.getuid?.() === 0 ? { uid: idOf('-u'), gid: idOf('-g') } : undefined;
+  if (owner) chownSync(cwd, owner.uid, owner.gid);
+  const run = (program, ...args) =>
+    void execFileSync(join(BIN, program), ['-D', 'data', ...args], {
+      cwd,
+      ...owner,
+      stdio: 'pipe',
+    });
+
+  const port = await freePort();
+  const settings = `-p ${port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=`;
+  const start = () => run('pg_ctl', '-w', '-l', 'log', '-o', settings, 'start');
+  const stop = (mode) => run('pg_ctl', '-w', '-m', mode, 'stop');
+  run('initdb', '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--no-locale');
+  start();
+  return {
+    url: `postgres://postgres@127.0.0.1:${port}/postgres`,
+    start,
+    stop,
+    remove() {
+      if (existsSync(join(cwd, 'data/postmaster.pid'))) stop('immediate');
+      rmSync(cwd, { recursive: true });
+    },
+  };
+}
