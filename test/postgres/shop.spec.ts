@@ -21,8 +21,8 @@ afterAll(async () => {
   postgres?.remove();
 });
 
-async function connect() {
-  const client = new Client(postgres.url).on('error', () => undefined);
+async function connect(url = postgres.url) {
+  const client = new Client(url).on('error', () => undefined);
   await client.connect();
   return client;
 }
@@ -60,7 +60,13 @@ test('both processes have started, and neither says that it keeps no data', () =
 test('processes that start together create the tables once', async () => {
   await rows('CREATE DATABASE empty');
   const DATABASE_URL = postgres.url.replace(/postgres$/, 'empty');
-  const started = await times(4, () => startSample({ ...APP_ENV, DATABASE_URL }));
+  // Both wait for these tables, and are let go in the same moment.
+  const blocker = await connect(DATABASE_URL);
+  await blocker.query('BEGIN; CREATE TABLE users (); CREATE TABLE orders ()');
+  const starting = times(2, () => startSample({ ...APP_ENV, DATABASE_URL }));
+  await untilWaiting(2);
+  await blocker.end();
+  const started = await starting;
   await Promise.all(started.map((sample) => sample.stop()));
   for (const { output } of started) expect(output).toMatch(/^Serving/);
 }, 60_000);
