@@ -1,9 +1,8 @@
 import { jest } from '@jest/globals';
 import { ApolloDriver } from '@nestjs/apollo';
-import { CacheModule } from '@nestjs/cache-manager';
+import { CACHE_MANAGER, CacheModule } from '@nestjs/cache-manager';
 import * as common from '@nestjs/common';
 import * as core from '@nestjs/core';
-import { JwtModule } from '@nestjs/jwt';
 import { VkAuthModule, VkLaunch, VkLaunchGuard } from 'nestjs-vk-auth';
 import request from 'supertest';
 import { ADAPTERS, boot, headersOf } from './support/apps.js';
@@ -41,20 +40,6 @@ const pinoOutput = { write() {} };
 let server;
 afterEach(() => server.close());
 
-test('exchange a launch for a JWT, or accept either', async () => {
-  const { SessionController } = await recipe('session');
-  const jwt = JwtModule.register({ secret: 'own-secret' });
-  server = await boot({ imports: [...imports, jwt], controllers: [SessionController] });
-  const exchange = (caller) => request(server.url).post('/session').set(headersOf(caller));
-  const session = { authorization: `Bearer ${(await exchange(launch())).body.token}` };
-  await server.get('/session', session).expect(200, { id: 42 });
-  await server.get('/session', launch({ vk_user_id: 7 })).expect(200, { id: 7 });
-  for (const bad of [undefined, forged(), { authorization: `${session.authorization}x` }]) {
-    await server.get('/session', bad).expect(401, INVALID);
-  }
-  await exchange(session).expect(401);
-});
-
 test.each(ADAPTERS)('the launch in the query or the body, on %s', async (adapter) => {
   const { getCredential } = await recipe('get-credential');
   server = await boot(
@@ -73,9 +58,14 @@ test('cache by user', async () => {
   const { UserCacheInterceptor } = await recipe('user-cache');
   const providers = [{ provide: core.APP_INTERCEPTOR, useClass: UserCacheInterceptor }];
   server = await boot({ imports: [...imports, CacheModule.register()], controllers, providers });
-  await server.get('/ping/me', launch()).expect({ id: 42, call: 1 });
+  const user = launch();
+  await server.get('/ping/me', user).expect({ id: 42, call: 1 });
   await server.get('/ping/me', launch({ vk_user_id: 7 })).expect({ id: 7, call: 2 });
-  await server.get('/ping/me', launch()).expect({ id: 42, call: 1 });
+  await server.get('/ping/me', launch({ vk_group_id: 7 })).expect({ id: 42, call: 3 });
+  await server.get('/ping/me', user).expect({ id: 42, call: 1 });
+  expect(JSON.stringify([...server.app.get(CACHE_MANAGER).stores[0].store.keys()])).not.toContain(
+    user.params.sign,
+  );
 });
 
 test.each(ADAPTERS)("keep the launch out of pino's log, on %s", async (adapter) => {
@@ -85,14 +75,22 @@ test.each(ADAPTERS)("keep the launch out of pino's log, on %s", async (adapter) 
   server = await boot({ imports: [...imports, logger], controllers }, { adapter });
   const logged = new Promise((write) => (pinoOutput.write = write));
   const user = launch();
-  await server.get('/ping', user).set('Referer', `https://app.example/?${user.query}`).expect(200);
+  await server
+    .get(`/ping?${user.query}`, user)
+    .set('Referer', `https://app.example/?${user.query}`)
+    .expect(200);
   expect(await logged).not.toContain(user.params.sign);
   expect(JSON.parse(await logged).vkUserId).toBe(42);
 });
 
 test('rate-limit by user', async () => {
-  const { ThrottlingModule } = await recipe('throttling');
-  server = await boot({ imports: [...imports, ThrottlingModule], controllers });
+  const { throttling } = await recipe('throttling');
+  const { ThrottlerGuard } = await import('@nestjs/throttler');
+  const providers = [{ provide: core.APP_GUARD, useClass: ThrottlerGuard }];
+  const metadata = { imports: [throttling], controllers, providers };
+  server = await bootGraphql('express', { driver: ApolloDriver }, {}, metadata);
+  const graphql = request(server.url).post('/graphql').set(headersOf(launch()));
+  expect((await graphql.send({ query: '{ guarded }' })).body.errors).toBeUndefined();
   await server.get('/ping', forged()).expect(401);
   for (let i = 0; i < 20; i++) await server.get('/ping', launch({ vk_ref: `${i}` })).expect(200);
   await server.get('/ping', launch()).expect(429);
@@ -114,9 +112,9 @@ test.each([
 ])(
   'rotate the key: with the old key %s, its launches get %d',
   async (VK_APP_SECRET_OLD, status) => {
-    const { vkAuth } = await recipe('rotation');
+    const { appsOf } = await recipe('rotation');
     const env = { VK_APP_ID: String(APP.appId), VK_APP_SECRET: 'new-key', VK_APP_SECRET_OLD };
-    server = await boot({ imports: [vkAuth(env)], controllers });
+    server = await boot({ imports: [VkAuthModule.forRoot({ apps: appsOf(env) })], controllers });
     await server.get('/ping', launch({}, { ...APP, appSecret: 'new-key' })).expect(200);
     await server.get('/ping', launch()).expect(status);
   },

@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 const ADDITION = /^\/\/ .* (src\/[\w.-]+\.ts)\n/;
@@ -11,6 +11,12 @@ const examplesIn = (page) =>
 /** Writes a page's whole TypeScript files to `folder`, each under the name in its first line. */
 export function writeExamples(page, folder) {
   mkdirSync(folder, { recursive: true });
+  // A reader has copied these from the sample.
+  if (examplesIn(page).some((code) => code.includes("from './"))) {
+    for (const name of ['database', 'users', 'shop']) {
+      cpSync(join('sample', name), join(folder, name), { recursive: true });
+    }
+  }
   return examplesIn(page)
     .filter((code) => !ADDITION.test(code))
     .map((code) => {

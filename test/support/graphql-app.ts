@@ -122,7 +122,7 @@ export function bootGraphql(adapter, options, auth = {}, extra = {}) {
   const providers = [AppResolver, GLOBAL_GUARD];
   return boot(
     {
-      imports: [VkAuthModule.forRoot({ ...APP, ...auth }), graphql],
+      imports: [VkAuthModule.forRoot({ ...APP, ...auth }), graphql, ...(extra.imports ?? [])],
       controllers: extra.controllers,
       providers: providers.concat(extra.providers ?? []),
     },
