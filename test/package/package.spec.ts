@@ -65,12 +65,13 @@ test.each([
   // Jest can require() Nest 12, which is ESM only, from Node 24.9 on.
   { nest: '12', ...ON_12, type: 'commonjs', tools: [...ON_12.tools, 'node@26'] },
   // The earliest release of each major that installs. Their own peer ranges do not all hold.
-  { nest: '10.0.0', ...ON_10, flags: ['--legacy-peer-deps'] },
+  // The declarations of Nest 10.0.0 do not compile under `strict`.
+  { nest: '10.0.0', ...ON_10, flags: ['--legacy-peer-deps'], skipLibCheck: true },
   { nest: '11.0.1', ...ON_11, flags: ['--legacy-peer-deps'] },
   { nest: '12.0.1', ...ON_12, flags: ['--legacy-peer-deps'] },
 ])(
   'a fresh Nest $nest app of type $type compiles and passes its tests',
-  ({ nest, type, module, tools, flags = [] }) => {
+  ({ nest, type, module, tools, flags = [], skipLibCheck = false }) => {
     const app = join(root, `nest-${nest}-${type}`);
     const write = (name, value) => writeFileSync(join(app, name), JSON.stringify(value));
     const install = (...names) =>
@@ -101,7 +102,9 @@ test.each([
       outDir: 'out',
       types: ['node', 'jest'],
     };
-    write('tsconfig.json', { compilerOptions: { strict: true, ...decorators, ...layout } });
+    write('tsconfig.json', {
+      compilerOptions: { strict: true, skipLibCheck, ...decorators, ...layout },
+    });
 
     install(
       tarball,
