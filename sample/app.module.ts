@@ -5,7 +5,7 @@ import { ApiController } from './api.controller.js';
 import { readSettings, type Settings } from './settings.js';
 import { ShopModule } from './shop/shop.module.js';
 import { UsersModule } from './users/users.module.js';
-import { Users } from './users/users.service.js';
+import { accountOf, Users } from './users/users.service.js';
 
 @Module({
   imports: [
@@ -16,7 +16,7 @@ import { Users } from './users/users.service.js';
       useFactory: (config: ConfigService<Settings, true>, users: Users) => ({
         appId: config.get<string>('appId'),
         appSecret: config.get<string>('appSecret'),
-        loadUser: (launch) => users.load(launch.vk_user_id),
+        loadUser: (launch) => users.load(accountOf(launch)),
       }),
     }),
     UsersModule,

@@ -141,17 +141,39 @@ describe.each(
     await server.get('/notes', await tokenOf(111)).expect('X-Cache', 'HIT');
   });
 
+  test("a user of Odnoklassniki gets nothing of the VK user's whose id is the same", async () => {
+    const onVk = launch({ vk_user_id: 333 });
+    const onOk = (fields) => launch({ vk_user_id: 333, ...fields });
+    await notify(server.url, { user_id: 333, order_id: 333 });
+    const { body: owner } = await server.get('/profile', onVk).expect(200);
+    expect((await server.get('/wallet', onVk)).body.coins).toBe(100);
+
+    const namesake = onOk({ vk_client: 'ok', vk_platform: 'mobile_web_ok', vk_ok_user_id: 333 });
+    const { body: user } = await server.get('/profile', namesake).expect(200);
+    expect(user.id).not.toBe(owner.id);
+    expect(user).toMatchObject({ vkId: null, okId: 333 });
+    const token = bearer((await exchange(namesake).expect(201)).body.token);
+    await server.get('/session', token).expect(200, user);
+    await server.get('/profile', onOk({ vk_ok_user_id: 333 })).expect(200, user);
+    const empty = { coins: 0, vip: false };
+    await server.get('/wallet', namesake).expect(200, { ...empty, test: empty });
+    for (const nameless of [{ vk_client: 'ok' }, { vk_platform: 'mobile_web_ok' }]) {
+      await server.get('/profile', onOk(nameless)).expect(403);
+    }
+  });
+
   test('no anonymous or forged call passes a closed route', async () => {
     const token = await tokenOf(42);
     const part = (object) => Buffer.from(JSON.stringify(object)).toString('base64url');
-    const signedWith = (secret, options) => new JwtService({ secret }).sign({ sub: '42' }, options);
+    const claims = { vkId: 42, okId: null };
+    const signedWith = (secret, options) => new JwtService({ secret }).sign(claims, options);
     const intruders = [
       undefined,
       forged(),
       expired(),
       bearer(signedWith(APP.appSecret)),
       bearer(signedWith('own-secret', { expiresIn: -1 })),
-      bearer(`${part({ alg: 'none' })}.${part({ sub: '42' })}.`),
+      bearer(`${part({ alg: 'none' })}.${part(claims)}.`),
     ];
     refusals.clear();
     for (const path of CLOSED) {
@@ -160,6 +182,9 @@ describe.each(
     }
     expect(refusals.get('bad_signature')).toBe(CLOSED.length);
     await server.get('/notes/mistake', token).expect(200, { vkId: 42 });
+    await server.get('/notes', bearer(signedWith('own-secret'))).expect(200, { vkId: 42 });
+    const nameless = new JwtService({ secret: 'own-secret' }).sign({ sub: '42' });
+    await server.get('/notes', bearer(nameless)).expect(403);
     for (const intruder of intruders) await server.get('/notes/mistake', intruder).expect(403);
   });
 

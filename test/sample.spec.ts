@@ -39,7 +39,13 @@ test('a user is created once', async () => {
   const profile = () =>
     request(sample.url).get('/profile').set('Authorization', launch().authorization);
   const { body } = await profile().expect(200);
-  expect(body).toEqual({ id: '1', vkId: 42, firstSeen: expect.any(String), phone: null });
+  expect(body).toEqual({
+    id: '1',
+    vkId: 42,
+    okId: null,
+    firstSeen: expect.any(String),
+    phone: null,
+  });
   await profile().expect(200, body);
 });
 

@@ -1,5 +1,6 @@
 import { Controller, Get, UseGuards } from '@nestjs/common';
-import { VkLaunch, VkLaunchGuard } from 'nestjs-vk-auth';
+import { VkLaunchGuard, VkUser } from 'nestjs-vk-auth';
+import type { User } from '../users/users.service.js';
 import { Orders } from './orders.service.js';
 import { Subscriptions } from './subscriptions.service.js';
 
@@ -18,10 +19,10 @@ export class WalletController {
 
   /** What the caller has bought, and beside it what test mode gave. */
   @Get()
-  async wallet(@VkLaunch('vk_user_id') vkId: number): Promise<Wallet & { test: Wallet }> {
+  async wallet(@VkUser() { vkId }: User): Promise<Wallet & { test: Wallet }> {
     const read = async (isTest: boolean): Promise<Wallet> => ({
-      coins: await this.orders.coinsOf(vkId, isTest),
-      vip: await this.subscriptions.has(vkId, 'vip_month', isTest),
+      coins: vkId === null ? 0 : await this.orders.coinsOf(vkId, isTest),
+      vip: vkId !== null && (await this.subscriptions.has(vkId, 'vip_month', isTest)),
     });
     return { ...(await read(false)), test: await read(true) };
   }

@@ -10,12 +10,12 @@ export async function shopModules(folder = 'sample', options: object = APP) {
   const load = (name) => import(resolve(folder, `${name}.ts`));
   const { Database } = await load('database/database.service');
   const { UsersModule } = await load('users/users.module');
-  const { Users } = await load('users/users.service');
+  const { accountOf, Users } = await load('users/users.service');
   const { ShopModule } = await load('shop/shop.module');
   const vk = VkAuthModule.forRootAsync({
     imports: [UsersModule],
     inject: [Users],
-    useFactory: (users) => ({ ...options, loadUser: (launch) => users.load(launch.vk_user_id) }),
+    useFactory: (users) => ({ ...options, loadUser: (launch) => users.load(accountOf(launch)) }),
   });
   return {
     Database,
