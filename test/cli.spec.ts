@@ -52,6 +52,12 @@ test('--help and --version', () => {
   });
 });
 
+// npx --no takes a --help after the name for its own.
+test('wrong usage points to the help command', () => {
+  expect(cli([]).stderr).toContain('"nestjs-vk-auth help"');
+  expect(cli(['help'])).toMatchObject({ status: 0, stdout: cli(['--help']).stdout });
+});
+
 test.each(
   [
     [[], 'sign or inspect'],

@@ -26,6 +26,6 @@ try {
   process.exitCode = await run(process.argv.slice(2));
 } catch (error) {
   if (!(error instanceof UsageError)) throw error;
-  console.error(`nestjs-vk-auth: ${error.message} See nestjs-vk-auth --help.`);
+  console.error(`nestjs-vk-auth: ${error.message} See "nestjs-vk-auth help".`);
   process.exitCode = 2;
 }
