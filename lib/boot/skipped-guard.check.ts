@@ -21,6 +21,8 @@ export function skippedGuards(
 ): { unenforced: string[]; open: string[] } {
   const unenforced: string[] = [];
   const open: string[] = [];
+  const guarding = handlers.filter((one) => !one.hasGuardsOff && policyFor(one) !== 'public');
+  const withGuardedQuery = new Set(guarding.map(({ type }) => type));
   for (const handler of handlers) {
     const policy = policyFor(handler);
     const remedy = policy === 'public' ? undefined : remedyFor(handler, policy, global);
@@ -28,18 +30,15 @@ export function skippedGuards(
     const line = `${placeOf(handler)}: ${remedy}`;
     if (typeof policy === 'object') unenforced.push(`@VkGroupRole on ${line}`);
     else if (policy === 'required') unenforced.push(`@VkRequired on ${line}`);
-    else if (!handler.isField || isMeantForField(handler, handlers)) open.push(line);
+    else if (!handler.isField || isMeantForField(handler, withGuardedQuery)) open.push(line);
   }
   return { unenforced, open };
 }
 
 // A field is reached through a query, so a guard around both is taken to be meant for the query.
-function isMeantForField({ type, method }: Handler, handlers: Handler[]): boolean {
+function isMeantForField({ type, method }: Handler, withGuardedQuery: Set<unknown>): boolean {
   if (launchGuardsOn(method).length > 0) return true;
-  return (
-    launchGuardsOn(type).length > 0 &&
-    !handlers.some((one) => one.type === type && !one.hasGuardsOff && policyFor(one) !== 'public')
-  );
+  return launchGuardsOn(type).length > 0 && !withGuardedQuery.has(type);
 }
 
 const policyFor = ({ type, method }: Pick<Handler, 'type' | 'method'>): Policy =>
