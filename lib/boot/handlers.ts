@@ -1,6 +1,7 @@
 // Every handler of an app, and what Nest does about guards there. For the check at boot.
 import type { Type } from '@nestjs/common';
 import { MetadataScanner, type ModulesContainer } from '@nestjs/core';
+import { type Policy, policyOf } from '../policy/policy.js';
 import {
   endpointsOf,
   GRAPHQL_OPTIONS,
@@ -9,7 +10,7 @@ import {
 } from './graphql-endpoints.js';
 import { RESOLVERS_KNOW_THEIR_MODULE } from './nest-version.js';
 
-type Method = () => unknown;
+export type Method = () => unknown;
 export type Wrapper = NonNullable<ReturnType<NestModule['providers']['get']>>;
 
 export interface Handler {
@@ -30,19 +31,40 @@ export interface Handler {
   readonly isGateway?: boolean;
 }
 
-export const placeOf = ({ type, name }: Handler): string => `${type.name}.${name}`;
+export const placeOf = ({ type, name }: Pick<Handler, 'type' | 'name'>): string =>
+  `${type.name}.${name}`;
+
+export const policyFor = ({ type, method }: Pick<Handler, 'type' | 'method'>): Policy =>
+  policyOf({ getClass: () => type, getHandler: () => method });
 
 const ROOT_TYPES: unknown[] = ['Query', 'Mutation', 'Subscription'];
 
 const has = (key: string, target: object): boolean =>
   Reflect.getMetadata(key, target) !== undefined;
 
+export const isRoute = (method: object): boolean =>
+  has('path', method) || has('microservices:pattern', method);
+
+export const isGateway = (type: object): boolean => has('websockets:is_gateway', type);
+
+export const isMessage = (method: object): boolean => has('websockets:message_mapping', method);
+
+// @Resolver() with no argument sets it to undefined.
+export const isResolver = (type: object): boolean =>
+  Reflect.hasMetadata('graphql:resolver_type', type);
+
+/** Whether or not an endpoint serves it. */
+export const resolves = (method: object): boolean =>
+  ['resolver_type', 'resolve_property', 'resolve_reference'].some((key) =>
+    has(`graphql:${key}`, method),
+  );
+
 export function* handlersOf(modules: ModulesContainer): Generator<Handler> {
   for (const module of modules.values()) {
     for (const controller of module.controllers.values()) {
       const { instance } = controller;
       for (const handler of methodsOf(controller, module)) {
-        if (!has('path', handler.method) && !has('microservices:pattern', handler.method)) continue;
+        if (!isRoute(handler.method)) continue;
         yield {
           ...handler,
           called: (instance as Record<string, Method>)[handler.name] ?? handler.method,
@@ -51,9 +73,9 @@ export function* handlersOf(modules: ModulesContainer): Generator<Handler> {
     }
     for (const provider of module.providers.values()) {
       const { metatype, isNotMetatype } = provider;
-      if (isNotMetatype || !metatype || !has('websockets:is_gateway', metatype)) continue;
+      if (isNotMetatype || !metatype || !isGateway(metatype)) continue;
       for (const handler of methodsOf(provider, module)) {
-        if (!has('websockets:message_mapping', handler.method)) continue;
+        if (!isMessage(handler.method)) continue;
         yield { ...handler, isGateway: true };
       }
     }

@@ -3,6 +3,7 @@ import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { optionError } from '../core/option-checks.js';
 import { handlersOf, placeOf } from './handlers.js';
 import { isLaunchGuard } from '../policy/binding.js';
+import { lostGuards } from './lost-guard.check.js';
 import { mixUps } from './registrations.check.js';
 import { isHollow, lostTransientGuards, missesScope } from './scope.check.js';
 import { skippedGuards } from './skipped-guard.check.js';
@@ -46,12 +47,17 @@ export class SetupCheck implements OnModuleInit {
       lostTransientGuards(handlers, scoped),
     );
     const { unenforced, open } = skippedGuards(handlers, global);
-    stopFor('Nest would not enforce these policies:', unenforced);
+    const lost = lostGuards(this.modules, [
+      ...plain,
+      ...scoped.map((one): unknown => one.instance),
+    ]);
+    stopFor('Nest would not enforce these policies:', [...unenforced, ...lost.unenforced]);
     checked.add(this.modules);
     warnOf(
       'Nest skips the guard here, so anyone gets in. If that is meant, add @VkPublic().',
       open,
     );
+    warnOf('No handler of Nest enforces these, so the wrong caller may get in.', lost.doubtful);
     warnOf(
       "Registrations of VkAuthModule may check for each other's app. To accept several apps " +
         'everywhere, list them in the apps option of one registration.',

@@ -1,6 +1,6 @@
 import { launchGuardsOn } from '../policy/binding.js';
-import { type Policy, policyOf } from '../policy/policy.js';
-import { type Handler, placeOf } from './handlers.js';
+import type { Policy } from '../policy/policy.js';
+import { type Handler, placeOf, policyFor } from './handlers.js';
 import { GATEWAYS_GET_GLOBAL_GUARDS, GATEWAYS_GET_SCOPED_GLOBAL_GUARDS } from './nest-version.js';
 
 /** How the app binds the guard to everything. `scoped` is request-scoped or transient. */
@@ -40,9 +40,6 @@ function isMeantForField({ type, method }: Handler, withGuardedQuery: Set<unknow
   if (launchGuardsOn(method).length > 0) return true;
   return launchGuardsOn(type).length > 0 && !withGuardedQuery.has(type);
 }
-
-const policyFor = ({ type, method }: Pick<Handler, 'type' | 'method'>): Policy =>
-  policyOf({ getClass: () => type, getHandler: () => method });
 
 /** `undefined` where the guard runs, or is not bound. */
 function remedyFor(handler: Handler, policy: Policy, global: GlobalGuard): string | undefined {

@@ -1,6 +1,7 @@
 import { applyDecorators, UseGuards } from '@nestjs/common';
 import { optionError, readKnown } from '../core/option-checks.js';
 import { ROLES, type VkViewerGroupRole } from '../core/launch/params.js';
+import { demand } from '../policy/demand.js';
 import { setPolicy, type VkGroupScope } from '../policy/policy.js';
 import { VkLaunchGuard } from '../guard/vk-launch.guard.js';
 
@@ -37,6 +38,7 @@ export function VkGroupRole(
   return applyDecorators(
     setPolicy({ roles: [...roles], scope: { ...scope } }),
     UseGuards(VkLaunchGuard),
+    demand('@VkGroupRole'),
   );
 }
 

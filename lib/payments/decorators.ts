@@ -10,6 +10,7 @@ import {
   UseInterceptors,
 } from '@nestjs/common';
 import { defaultIfEmpty, tap } from 'rxjs';
+import { demand } from '../policy/demand.js';
 import { setPolicy } from '../policy/policy.js';
 import { IS_WEBHOOK } from '../policy/webhook.js';
 import { Exchange } from './exchange.js';
@@ -53,6 +54,7 @@ export function VkPaymentWebhook(): MethodDecorator {
     setPolicy('public'),
     SetMetadata(IS_WEBHOOK, true),
     UseGuards(PaymentGuard),
+    demand('@VkPaymentWebhook'),
     UseInterceptors(interceptor),
     UseFilters(filter),
   );

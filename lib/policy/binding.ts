@@ -10,8 +10,10 @@ export function isLaunchGuard(guard: unknown): boolean {
   return typeof type === 'function' && Reflect.hasMetadata(IS_LAUNCH_GUARD, type);
 }
 
+/** Nest's own list. A decorator that copies metadata hands on this very array. */
+export const guardListOn = (target: object): unknown[] | undefined =>
+  Reflect.getMetadata(GUARDS, target) as unknown[] | undefined;
+
 /** The launch guards that `@UseGuards` binds to a class or a method, inherited ones too. */
-export function launchGuardsOn(target: object): unknown[] {
-  const guards = Reflect.getMetadata(GUARDS, target) as unknown[] | undefined;
-  return guards?.filter(isLaunchGuard) ?? [];
-}
+export const launchGuardsOn = (target: object): unknown[] =>
+  guardListOn(target)?.filter(isLaunchGuard) ?? [];

@@ -45,7 +45,7 @@ export function setPolicy(policy: Policy): ClassDecorator & MethodDecorator {
   };
 }
 
-const policyOn = (target: object): Policy | undefined =>
+export const policyOn = (target: object): Policy | undefined =>
   Reflect.getMetadata(POLICY, target) as Policy | undefined;
 const ownPolicyOn = (target: object): Policy | undefined =>
   Reflect.getOwnMetadata(POLICY, target) as Policy | undefined;

@@ -1,15 +1,14 @@
 import { ApolloFederationDriver } from '@nestjs/apollo';
-import { applyDecorators, Controller, Get, Module, UseGuards } from '@nestjs/common';
+import { applyDecorators, Controller, Get, Module } from '@nestjs/common';
 import { GraphQLModule, Query, ResolveField, ResolveReference, Resolver } from '@nestjs/graphql';
 import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
-import { VkAuthModule, VkGroupRole, VkLaunchGuard, VkPublic, VkRequired } from 'nestjs-vk-auth';
+import { VkAuthModule, VkLaunchGuard, VkPublic, VkRequired } from 'nestjs-vk-auth';
 import { boot, GLOBAL_GUARD } from '../support/apps.js';
+import { Guard, Role } from '../support/boot-outcome.js';
 import { outcomeOf, post } from '../support/graphql-client.js';
 import { APP, launch, member, OTHER_APP } from '../support/launches.js';
 import { IS_EARLY, NEST } from '../support/nest-version.js';
 
-const Role = () => VkGroupRole(['admin'], { groupId: 7 });
-const Guard = () => UseGuards(VkLaunchGuard);
 const FIELD_GUARDS = { fieldResolverEnhancers: ['guards'] };
 
 function resolver({ onClass = [], onQuery = [], onField = [], onReference = [] } = {}) {
