@@ -33,6 +33,11 @@ test('a known user writes no row and uses up no id', async () => {
   expect((await profile(launch({ vk_user_id: 7 }))).id).toBe('2');
 });
 
+test('with no server and no embedded database, the boot asks for DATABASE_URL', async () => {
+  const { vk, override } = await shopModules();
+  await expect(boot({ imports: [vk] }, { override })).rejects.toThrow('Set DATABASE_URL');
+});
+
 test('an id has 64 bits', async () => {
   await db.sql('ALTER TABLE users ALTER id RESTART WITH 9007199254740993');
   expect((await profile()).id).toBe('9007199254740993');

@@ -1,12 +1,17 @@
-import { Injectable, Logger, type OnApplicationShutdown } from '@nestjs/common';
+import { Injectable, Logger, type OnApplicationShutdown, Optional } from '@nestjs/common';
 import { ConfigService } from '@nestjs/config';
-import { Pool, type PoolClient, type QueryResultRow } from 'pg';
+import { Pool, type PoolClient, type PoolConfig, type QueryResultRow } from 'pg';
 
 /** Runs one statement, and gives its first row. A `bigint` comes as text. */
 export type Sql = <Row extends QueryResultRow>(
   text: string,
   values?: unknown[],
 ) => Promise<Row | undefined>;
+
+/** A database for an app that has no `DATABASE_URL`. `EmbeddedDatabaseModule` provides one. */
+export abstract class StandIn {
+  abstract start(): Promise<{ config: PoolConfig; stop: () => Promise<void> }>;
+}
 
 // VK waits ten seconds for a reply, so a database that hangs must fail sooner.
 const LIMITS = { connectionTimeoutMillis: 4000, query_timeout: 4000 };
@@ -17,7 +22,7 @@ const sqlOn =
   async <Row extends QueryResultRow>(text: string, values?: unknown[]) =>
     (await client.query<Row>(text, values)).rows[0];
 
-/** The PostgreSQL server at `DATABASE_URL`, or without it an embedded one. */
+/** The PostgreSQL server at `DATABASE_URL`. */
 @Injectable()
 export class Database implements OnApplicationShutdown {
   readonly #logger = new Logger(Database.name);
@@ -25,7 +30,10 @@ export class Database implements OnApplicationShutdown {
   #pool: Promise<Pool> | undefined;
   #stopEmbedded: (() => Promise<void>) | undefined;
 
-  constructor(config: ConfigService) {
+  constructor(
+    config: ConfigService,
+    @Optional() private readonly standIn?: StandIn,
+  ) {
     this.#url = config.get<string>('DATABASE_URL')?.trim() || undefined;
   }
 
@@ -74,7 +82,10 @@ export class Database implements OnApplicationShutdown {
   }
 
   async #connect(): Promise<Pool> {
-    const embedded = this.isEmbedded ? await (await import('./embedded.js')).startEmbedded() : null;
+    const embedded = this.isEmbedded ? await this.standIn?.start() : undefined;
+    if (this.isEmbedded && !embedded) {
+      throw new Error('Set DATABASE_URL, such as postgres://user:password@host:5432/database.');
+    }
     this.#stopEmbedded = embedded?.stop;
     if (embedded) this.#logger.warn('DATABASE_URL is not set, so no data is kept.');
 

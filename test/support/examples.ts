@@ -13,7 +13,7 @@ export function writeExamples(page, folder) {
   mkdirSync(folder, { recursive: true });
   // A reader has copied these from the sample.
   if (examplesIn(page).some((code) => code.includes("from './"))) {
-    for (const name of ['database', 'users', 'shop']) {
+    for (const name of ['database', 'embedded-database', 'users', 'shop']) {
       cpSync(join('sample', name), join(folder, name), { recursive: true });
     }
   }

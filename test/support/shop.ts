@@ -12,6 +12,7 @@ export async function shopModules(folder = 'sample', options: object = APP) {
   const { UsersModule } = await load('users/users.module');
   const { accountOf, Users } = await load('users/users.service');
   const { ShopModule } = await load('shop/shop.module');
+  const { EmbeddedDatabaseModule } = await load('embedded-database/embedded-database.module');
   const vk = VkAuthModule.forRootAsync({
     imports: [UsersModule],
     inject: [Users],
@@ -19,7 +20,8 @@ export async function shopModules(folder = 'sample', options: object = APP) {
   });
   return {
     Database,
-    imports: [vk, UsersModule, ShopModule],
+    vk,
+    imports: [vk, EmbeddedDatabaseModule, UsersModule, ShopModule],
     // Always the embedded database: a developer's own DATABASE_URL must not get these tests' writes.
     override: (builder) => builder.overrideProvider(ConfigService).useValue({ get() {} }),
   };
