@@ -19,8 +19,10 @@ const SCHEMA_LOCK = 7_340_001; // Any number that nothing else in the database l
 
 const sqlOn =
   (client: Pool | PoolClient): Sql =>
-  async <Row extends QueryResultRow>(text: string, values?: unknown[]) =>
-    (await client.query<Row>(text, values)).rows[0];
+  async <Row extends QueryResultRow>(text: string, values?: unknown[]) => {
+    const { rows } = await client.query(text, values);
+    return rows[0] as Row | undefined;
+  };
 
 /** The PostgreSQL server at `DATABASE_URL`. */
 @Injectable()
