@@ -1,9 +1,9 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
-import { inspectCommand } from './inspect.command.js';
-import { payCommand } from './pay.command.js';
-import { signCommand } from './sign.command.js';
-import { HELP, UsageError } from './usage.js';
+import { inspectCommand } from './inspect/inspect.command.js';
+import { payCommand } from './pay/pay.command.js';
+import { signCommand } from './sign/sign.command.js';
+import { HELP, UsageError } from './terminal/usage.js';
 
 async function run(args: string[]): Promise<number> {
   const [command, ...rest] = args;

@@ -1,4 +1,4 @@
-import { readCredential } from '../core/launch/credential.js';
+import { readCredential } from '../../core/launch/credential.js';
 import { isPaymentForm } from './payment-report.js';
 
 export const CURL = /^(?:[$>]\s*)?curl(?:\.exe)?(?:\s|$)/;

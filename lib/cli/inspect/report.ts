@@ -1,8 +1,8 @@
 import { createSecretKey } from 'node:crypto';
-import { encode, otherSpellings } from '../core/signing/canonical.js';
-import { printable, UNPRINTABLE } from '../core/text/quote.js';
-import type { VkRefusalReason } from '../core/launch/refusal.js';
-import { hmac } from '../core/signing/signature.js';
+import { encode, otherSpellings } from '../../core/signing/canonical.js';
+import { printable, UNPRINTABLE } from '../../core/text/quote.js';
+import type { VkRefusalReason } from '../../core/launch/refusal.js';
+import { hmac } from '../../core/signing/signature.js';
 import { duration, likelyCause } from './cause.js';
 import type { Findings } from './examine.js';
 

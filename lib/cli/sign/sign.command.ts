@@ -1,14 +1,14 @@
-import { FIELD_NAMES } from '../core/launch/fields.js';
-import { isKept } from '../core/launch/pairs.js';
-import { readNotification } from '../core/notification/fields.js';
-import { quote } from '../core/text/quote.js';
-import { signLaunch } from '../testing/sign-launch.js';
-import { signPayment } from '../testing/sign-payment.js';
-import { signEmail, signHash, signPhoneNumber } from '../testing/sign-reply.js';
-import { type App, requireApp } from './environment.js';
-import { idIn, readFieldArguments } from './fields.js';
-import { toJson } from './report.js';
-import { readArguments, UsageError } from './usage.js';
+import { FIELD_NAMES } from '../../core/launch/fields.js';
+import { isKept } from '../../core/launch/pairs.js';
+import { readNotification } from '../../core/notification/fields.js';
+import { quote } from '../../core/text/quote.js';
+import { signLaunch } from '../../testing/sign-launch.js';
+import { signPayment } from '../../testing/sign-payment.js';
+import { signEmail, signHash, signPhoneNumber } from '../../testing/sign-reply.js';
+import { type App, requireApp } from '../terminal/environment.js';
+import { idIn, readFieldArguments } from '../terminal/fields.js';
+import { toJson } from '../inspect/report.js';
+import { readArguments, UsageError } from '../terminal/usage.js';
 
 /** Reads its arguments first, so that wrong usage is named before a missing key. */
 type Signer = (args: string[]) => (app: App) => string;

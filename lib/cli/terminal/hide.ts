@@ -1,4 +1,4 @@
-import { encode } from '../core/signing/canonical.js';
+import { encode } from '../../core/signing/canonical.js';
 
 /** Takes the key, and whatever could be a payment's `sig`, out of text that others wrote. */
 export function hidePaymentSecrets(text: string, appSecret: string | undefined): string {

@@ -3,8 +3,8 @@ import { examine } from './examine.js';
 import { cleanPasted, readStandardInput } from './input.js';
 import { isPaymentForm, paymentReport } from './payment-report.js';
 import { toJson, toReport, toText } from './report.js';
-import { readEnvironment } from './environment.js';
-import { readArguments, UsageError } from './usage.js';
+import { readEnvironment } from '../terminal/environment.js';
+import { readArguments, UsageError } from '../terminal/usage.js';
 
 export async function inspectCommand(args: string[]): Promise<number> {
   // An unquoted curl command has flags of its own.

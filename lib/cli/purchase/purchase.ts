@@ -2,7 +2,7 @@ import { randomBytes, randomInt } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { Value } from '../../testing/sign-launch.js';
 import { signPayment } from '../../testing/sign-payment.js';
-import type { App } from '../environment.js';
+import type { App } from '../terminal/environment.js';
 import { Failure } from './failure.js';
 import { type Answer, post } from './post.js';
 import { ITEM, type Members, receipt, refusalOf, responseOf, SUBSCRIPTION } from './reply.js';

@@ -1,11 +1,11 @@
 import { createSecretKey } from 'node:crypto';
-import { doubtAboutKey } from '../core/authenticator.options.js';
-import { type PostedForm, readForm } from '../core/notification/form.js';
-import { paymentSignature, paymentText } from '../core/notification/signature.js';
-import { judgeNotification, type NotificationRefusal } from '../core/notification/verdict.js';
-import { isSame } from '../core/signing/signature.js';
-import type { Environment } from './environment.js';
-import { hidePaymentSecrets } from './hide.js';
+import { doubtAboutKey } from '../../core/authenticator.options.js';
+import { type PostedForm, readForm } from '../../core/notification/form.js';
+import { paymentSignature, paymentText } from '../../core/notification/signature.js';
+import { judgeNotification, type NotificationRefusal } from '../../core/notification/verdict.js';
+import { isSame } from '../../core/signing/signature.js';
+import type { Environment } from '../terminal/environment.js';
+import { hidePaymentSecrets } from '../terminal/hide.js';
 import type { Report } from './report.js';
 
 const SIG_LENGTH = 32;

@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
-import { readId } from '../core/text/values.js';
-import { encodingOf } from './input.js';
+import { readId } from '../../core/text/values.js';
+import { encodingOf } from '../inspect/input.js';
 import { UsageError } from './usage.js';
 
 export interface Environment {

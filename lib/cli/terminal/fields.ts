@@ -1,4 +1,4 @@
-import { readId } from '../core/text/values.js';
+import { readId } from '../../core/text/values.js';
 import { UsageError } from './usage.js';
 
 /** Reads `name=value` arguments. `advice` is for one that is none, or whose name `isKnown` refuses. */

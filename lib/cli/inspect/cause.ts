@@ -1,9 +1,9 @@
 import { unescape } from 'node:querystring';
-import { decodeBase64, withoutScheme } from '../core/launch/credential.js';
-import { Fault, readFields } from '../core/launch/fields.js';
-import { DEFAULT_TTL_SECONDS, doubtAboutKey } from '../core/authenticator.options.js';
-import { MAX_LENGTH } from '../core/text/limit.js';
-import type { VkRefusalReason } from '../core/launch/refusal.js';
+import { decodeBase64, withoutScheme } from '../../core/launch/credential.js';
+import { Fault, readFields } from '../../core/launch/fields.js';
+import { DEFAULT_TTL_SECONDS, doubtAboutKey } from '../../core/authenticator.options.js';
+import { MAX_LENGTH } from '../../core/text/limit.js';
+import type { VkRefusalReason } from '../../core/launch/refusal.js';
 import { examine, type Findings } from './examine.js';
 
 const SIGN_LENGTH = 43;

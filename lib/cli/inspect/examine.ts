@@ -1,13 +1,13 @@
 import { createSecretKey } from 'node:crypto';
-import { dataOf } from '../core/signing/canonical.js';
-import { readCredential } from '../core/launch/credential.js';
-import { readTime } from '../core/text/values.js';
-import { DEFAULT_TTL_SECONDS } from '../core/authenticator.options.js';
-import type { Pairs } from '../core/launch/pairs.js';
-import type { Refusal } from '../core/launch/refusal.js';
-import { hasValidSignature } from '../core/signing/signature.js';
-import { judge, parse } from '../core/launch/verdict.js';
-import type { Environment } from './environment.js';
+import { dataOf } from '../../core/signing/canonical.js';
+import { readCredential } from '../../core/launch/credential.js';
+import { readTime } from '../../core/text/values.js';
+import { DEFAULT_TTL_SECONDS } from '../../core/authenticator.options.js';
+import type { Pairs } from '../../core/launch/pairs.js';
+import type { Refusal } from '../../core/launch/refusal.js';
+import { hasValidSignature } from '../../core/signing/signature.js';
+import { judge, parse } from '../../core/launch/verdict.js';
+import type { Environment } from '../terminal/environment.js';
 
 /** All that can be learned of a credential. `undefined` stands for "cannot tell". */
 export interface Findings {

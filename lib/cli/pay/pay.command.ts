@@ -1,10 +1,10 @@
-import { printable } from '../core/text/quote.js';
-import { requireApp } from './environment.js';
-import { idIn, readFieldArguments } from './fields.js';
-import { hidePaymentSecrets } from './hide.js';
-import { Failure } from './pay/failure.js';
-import { type Order, Purchase } from './pay/purchase.js';
-import { readArguments, UsageError } from './usage.js';
+import { printable } from '../../core/text/quote.js';
+import { requireApp } from '../terminal/environment.js';
+import { idIn, readFieldArguments } from '../terminal/fields.js';
+import { hidePaymentSecrets } from '../terminal/hide.js';
+import { Failure } from '../purchase/failure.js';
+import { type Order, Purchase } from '../purchase/purchase.js';
+import { readArguments, UsageError } from '../terminal/usage.js';
 
 const USAGE = 'pay URL item=NAME [user_id=ID] [--subscription] [--refund] [--live] [--env FILE]';
 const MAX_SHOWN = 300;

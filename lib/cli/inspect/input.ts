@@ -1,6 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { credentialIn, CURL, wordsOf } from './curl.js';
-import { UsageError } from './usage.js';
+import { UsageError } from '../terminal/usage.js';
 
 const MAX_BYTES = 1 << 20;
 const QUOTED = /^(?:"(.*)"|'(.*)'|`(.*)`|[“‘«](.*)[”’»])[,;]?$/s;
