@@ -1,5 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { credentialIn, CURL, wordsOf } from './curl.js';
+import { encodingOf } from '../terminal/file.js';
 import { UsageError } from '../terminal/usage.js';
 
 const MAX_BYTES = 1 << 20;
@@ -21,14 +22,6 @@ export async function readStandardInput(): Promise<string> {
     throw new UsageError('Standard input cannot be read. Give the launch as an argument.');
   }
   return decode(Buffer.concat(chunks).subarray(0, MAX_BYTES));
-}
-
-// Windows PowerShell writes UTF-16. The text starts with ASCII, so that shows with no BOM too.
-export function encodingOf(bytes: Buffer): string {
-  const [first, second] = bytes;
-  const isLittle = (first === 0xff && second === 0xfe) || second === 0;
-  const isBig = (first === 0xfe && second === 0xff) || first === 0;
-  return isLittle ? 'utf-16le' : isBig ? 'utf-16be' : 'utf-8';
 }
 
 function decode(bytes: Buffer): string {

@@ -2,7 +2,8 @@ import { credentialIn } from './curl.js';
 import { examine } from './examine.js';
 import { cleanPasted, readStandardInput } from './input.js';
 import { isPaymentForm, paymentReport } from './payment-report.js';
-import { toJson, toReport, toText } from './report.js';
+import { toJson } from '../terminal/json.js';
+import { toReport, toText } from './report.js';
 import { readEnvironment } from '../terminal/environment.js';
 import { readArguments, UsageError } from '../terminal/usage.js';
 

@@ -1,6 +1,6 @@
 import { createSecretKey } from 'node:crypto';
 import { encode, otherSpellings } from '../../core/signing/canonical.js';
-import { printable, UNPRINTABLE } from '../../core/text/quote.js';
+import { printable } from '../../core/text/quote.js';
 import type { VkRefusalReason } from '../../core/launch/refusal.js';
 import { hmac } from '../../core/signing/signature.js';
 import { duration, likelyCause } from './cause.js';
@@ -57,13 +57,6 @@ function hider({ pairs, environment: { appSecret } }: Findings): (text: string) 
     secrets
       .reduce((rest, secret) => rest.replaceAll(secret, '***'), text)
       .replace(/(sign(?:[=:"\s]|%(?:25)*(?:3[AD]|22))+)[\w-]{20,}/gi, '$1***');
-}
-
-export function toJson(value: object): string {
-  // JSON.stringify leaves C1 controls and direction marks as they are, and terminals obey those.
-  return JSON.stringify(value).replace(UNPRINTABLE, (char) =>
-    char.split('').map(printable).join(''),
-  );
 }
 
 export function toText(report: Report): string {

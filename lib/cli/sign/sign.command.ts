@@ -1,13 +1,13 @@
 import { FIELD_NAMES } from '../../core/launch/fields.js';
-import { isKept } from '../../core/launch/pairs.js';
 import { readNotification } from '../../core/notification/fields.js';
 import { quote } from '../../core/text/quote.js';
 import { signLaunch } from '../../testing/sign-launch.js';
 import { signPayment } from '../../testing/sign-payment.js';
 import { signEmail, signHash, signPhoneNumber } from '../../testing/sign-reply.js';
+import { withLaunch } from '../terminal/address.js';
 import { type App, requireApp } from '../terminal/environment.js';
 import { idIn, readFieldArguments } from '../terminal/fields.js';
-import { toJson } from '../inspect/report.js';
+import { toJson } from '../terminal/json.js';
 import { readArguments, UsageError } from '../terminal/usage.js';
 
 /** Reads its arguments first, so that wrong usage is named before a missing key. */
@@ -87,14 +87,4 @@ function readUrl(text: string): URL {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url?.host) return url;
   throw new UsageError('Give --url a whole address, such as http://localhost:5173/.');
-}
-
-// A launch that the URL already holds is replaced: a repeated key would be refused.
-function withLaunch(url: URL, query: string): string {
-  const own = url.search
-    .slice(1)
-    .split('&')
-    .filter((pair) => [...new URLSearchParams(pair).keys()].some((key) => !isKept(key)));
-  url.search = [...own, query].join('&');
-  return url.href;
 }

@@ -1,6 +1,6 @@
-import { readFileSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { readId } from '../../core/text/values.js';
-import { encodingOf } from '../inspect/input.js';
+import { readText } from './file.js';
 import { UsageError } from './usage.js';
 
 export interface Environment {
@@ -41,16 +41,6 @@ export function requireApp(file: string | undefined): App {
 function readDefault(): string {
   const stats = statSync('.env', { throwIfNoEntry: false });
   return stats && !stats.isDirectory() ? readText('.env', '.env') : '';
-}
-
-function readText(file: string, name: string): string {
-  try {
-    const bytes = readFileSync(file);
-    // Not fatal: a comment in a legacy code page does no harm.
-    return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, '\n');
-  } catch {
-    throw new UsageError(`${name} cannot be read.`);
-  }
 }
 
 function valueIn(text: string, name: string): string | undefined {
