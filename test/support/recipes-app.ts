@@ -1,0 +1,126 @@
+// The sample's folders and every recipe in one app, which runs in a process of its own.
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { signPayment, signPhoneNumber } from 'nestjs-vk-auth/testing';
+import request from 'supertest';
+import { headersOf } from './apps.js';
+import { runCli } from './cli.js';
+import { writeExamples } from './examples.js';
+import { APP, APP_ENV, base64, launch } from './launches.js';
+
+const PAGE = 'docs/recipes.md';
+
+/** What the manual's table says to install on this major of Nest. */
+export function packagesFor(nest) {
+  const bare = (name) => name.replace(/@\d+$/, '');
+  const rows = [...readFileSync(PAGE, 'utf8').matchAll(/^\| [\w ]+\| `.*/gm)].map(([row]) => {
+    const [, , latest, on11, on10] = row.split('|').map((cell) => cell.replaceAll('`', '').trim());
+    const older = { 10: on10, 11: on11 }[nest];
+    return latest.split(' ').map((name) => (older && bare(older) === bare(name) ? older : name));
+  });
+  const isEmbedded = (name) => name.includes('pglite');
+  return {
+    embedded: rows.flat().filter(isEmbedded),
+    rest: rows.flat().filter((name) => !isEmbedded(name)),
+  };
+}
+
+export function copyRecipes(folder, { isEmbedded = true, dropsJs = false } = {}) {
+  const edit = (name, change) =>
+    writeFileSync(join(folder, name), change(readFileSync(join(folder, name), 'utf8')));
+  writeExamples(PAGE, folder);
+  cpSync('test/support/recipes-app', folder, { recursive: true });
+  edit('instrument.ts', (code) =>
+    `import { inMemory } from './envelopes.js';\n${code}`.replace('init({', '$& ...inMemory,'),
+  );
+  edit('shop/payments.controller.ts', (code) =>
+    code
+      .replace('import { Controller', "import { reportErrors } from '../report-errors.js';\n$&")
+      .replace('{ Controller', '{ UseInterceptors, Controller')
+      .replace('@Controller', '@UseInterceptors(reportErrors)\n$&'),
+  );
+  if (!isEmbedded) {
+    rmSync(join(folder, 'embedded-database'), { recursive: true });
+    edit('app.module.ts', (code) => code.replace(/.*EmbeddedDatabaseModule.*\n/g, ''));
+  }
+  for (const name of dropsJs ? readdirSync(folder, { recursive: true }) : []) {
+    if (name.endsWith('.ts')) edit(name, (code) => code.replaceAll(".js';", "';"));
+  }
+}
+
+export async function startRecipes(built, env = {}) {
+  const child = fork('main.js', {
+    cwd: built,
+    env: { ...APP_ENV, SENTRY_DSN: 'http://key@127.0.0.1:1/1', ...env },
+    execArgv: [],
+    silent: true,
+  });
+  let output = '';
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text));
+  const closed = once(child, 'close');
+  const next = async () => {
+    const [message] = await Promise.race([once(child, 'message'), closed.then(() => [])]);
+    if (message === undefined) throw new Error(`The app has stopped.\n${output}`);
+    return message;
+  };
+  return {
+    url: await next(),
+    ask: (message) => (child.send(message), next()),
+    stop: () => (child.kill(), closed),
+  };
+}
+
+export async function trySelling({ url }, vk_user_id) {
+  const args = ['pay', `${url}/vk/payments`, 'item=coins_100', `user_id=${vk_user_id}`, '--live'];
+  expect(await runCli(args)).toMatchObject({ status: 0 });
+  const wallet = request(url).get('/wallet');
+  expect((await wallet.set(headersOf(launch({ vk_user_id })))).body.coins).toBe(100);
+  await request(url).get('/wallet').expect(401);
+}
+
+export async function trySentry({ url, ask }) {
+  const user = launch({ vk_user_id: 900 });
+  const phone = signPhoneNumber(APP, { vk_user_id: 900 });
+  const [paid, unknown] = [
+    { notification_type: 'order_status_change', item: 'coins_100' },
+    { item: 'no_such_item' },
+  ].map((fields) => signPayment(APP, fields).body);
+  const sigs = [paid, unknown].map((form) => new URLSearchParams(form).get('sig'));
+  const everywhere = {
+    ...headersOf(user),
+    referer: `https://app.example/?${user.query}`,
+    'x-vk-launch': base64(user.query),
+  };
+  const notify = async (form) => (await request(url).post('/vk/payments').send(form)).body.error;
+
+  await ask({ crash: `db down at ${paid} for ${user.query} with ${JSON.stringify(phone)}` });
+  expect(await notify(paid)).toMatchObject({ error_code: 1, critical: false });
+  expect(await notify(unknown)).toMatchObject({ error_code: 20 });
+  await request(url).get(`/wallet?${user.query}`).set(everywhere).expect(500);
+  await request(url).get('/profile').query({ launch: user.query }).expect(200);
+  await request(url)
+    .get('/profile')
+    .query({ launch: base64(user.query) })
+    .expect(200);
+  await request(url).post('/profile/phone').set(everywhere).send(phone).expect(201);
+  await request(url).get(`/nowhere?${user.query}`).expect(404);
+
+  const envelopes = await ask({});
+  const items = envelopes.flatMap(([, list]) => list);
+  const ofType = (type) => items.filter(([header]) => header.type === type).map(([, one]) => one);
+  const errors = ofType('event').map(({ transaction, exception }) => [
+    transaction,
+    exception.values[0].value.slice(0, 7),
+  ]);
+  expect(errors).toEqual([
+    ['POST /vk/payments', 'db down'],
+    ['GET /wallet', 'db down'],
+  ]);
+  expect(JSON.stringify(ofType('span'))).toContain('/profile/phone');
+  const sent = JSON.stringify(envelopes);
+  for (const secret of [...sigs, user.params.sign, phone.sign, base64(user.query).slice(-40, -4)]) {
+    expect(sent).not.toContain(secret);
+  }
+}
