@@ -13,7 +13,15 @@ import {
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { followQuickStart } from '../support/examples.js';
-import { MINUTES, run } from '../support/run.js';
+import { startPostgres } from '../support/postgres.js';
+import {
+  copyRecipes,
+  packagesFor,
+  startRecipes,
+  trySentry,
+  trySelling,
+} from '../support/recipes-app.js';
+import { install, MINUTES, run } from '../support/run.js';
 
 const root = mkdtempSync(join(tmpdir(), 'vk-package-'));
 let tarball, packed;
@@ -74,8 +82,6 @@ test.each([
   ({ nest, type, module, tools, flags = [], skipLibCheck = false }) => {
     const app = join(root, `nest-${nest}-${type}`);
     const write = (name, value) => writeFileSync(join(app, name), JSON.stringify(value));
-    const install = (...names) =>
-      run(app, 'npm', 'install', '--no-audit', '--no-fund', ...flags, ...names);
     const nestPackages = (...names) => names.map((name) => `@nestjs/${name}@${nest}`);
     function compileAndTest(name) {
       copyFileSync(`test/package/app/${name}.spec.ts`, join(app, `${name}.spec.ts`));
@@ -107,6 +113,8 @@ test.each([
     });
 
     install(
+      app,
+      ...flags,
       tarball,
       ...tools,
       'rxjs@7',
@@ -121,24 +129,34 @@ test.each([
       "import('nestjs-vk-auth').then((esm) => console.log(esm.VkLaunchGuard === require('nestjs-vk-auth').VkLaunchGuard))";
     expect(run(app, 'node', '--input-type=commonjs', '-e', oneCopy)).toContain('true');
 
-    install('socket.io-client@4', ...nestPackages('websockets', 'platform-socket.io'));
+    install(
+      app,
+      ...flags,
+      'socket.io-client@4',
+      ...nestPackages('websockets', 'platform-socket.io'),
+    );
     expect(compileAndTest('gateway')).toBe(1);
   },
   20 * MINUTES,
 );
 
+/** An app from `nest new`, with the packed library and these packages. */
+function generate(name, cli, ...packages) {
+  const app = join(root, name);
+  // CLI 12 without its telemetry, which would call another host.
+  const flags = ['--skip-git', '--skip-install', ...(cli === 12 ? ['--no-observe'] : [])];
+  run(root, 'npx', '--yes', `@nestjs/cli@${cli}`, 'new', name, '--package-manager=npm', ...flags);
+  install(app, tarball, ...packages);
+  return app;
+}
+
 test.each([
-  { cli: 11, flags: [], config: '@nestjs/config@4' },
-  // Without its telemetry, which would call another host.
-  { cli: 12, flags: ['--no-observe'], config: '@nestjs/config' },
+  { cli: 11, config: '@nestjs/config@4' },
+  { cli: 12, config: '@nestjs/config' },
 ])(
   'both quick starts work in an app from CLI $cli',
-  async ({ cli, flags, config }) => {
-    const name = `new-${cli}`;
-    const app = join(root, name);
-    const nest = ['--yes', `@nestjs/cli@${cli}`, 'new', name, '--package-manager=npm'];
-    run(root, 'npx', ...nest, '--skip-git', '--skip-install', ...flags);
-    run(app, 'npm', 'install', '--no-audit', '--no-fund', tarball, config);
+  async ({ cli, config }) => {
+    const app = generate(`new-${cli}`, cli, config);
     const main = join(app, 'src/main.ts');
     const listen = "await app.listen(0, '127.0.0.1'); process.send?.(await app.getUrl());";
     writeFileSync(main, readFileSync(main, 'utf8').replace(/await app\.listen.*/, listen));
@@ -164,3 +182,40 @@ test.each([
   },
   20 * MINUTES,
 );
+
+describe('the sample and the recipes, copied by the manual', () => {
+  let postgres;
+  beforeAll(async () => void (postgres = await startPostgres()), 2 * MINUTES);
+  afterAll(() => postgres?.remove());
+
+  test.each([10, 11, 12])(
+    'build and sell in an app from CLI %d',
+    async (cli) => {
+      const { embedded, rest } = packagesFor(cli);
+      const app = generate(`shop-${cli}`, cli, ...rest);
+      const copy = (options) => copyRecipes(join(app, 'src'), { ...options, dropsJs: cli < 12 });
+      async function buildAndTry(env, ...checks) {
+        run(app, 'npm', 'run', 'build');
+        const server = await startRecipes(join(app, 'dist'), env);
+        try {
+          for (const check of checks) await check(server);
+        } finally {
+          await server.stop();
+        }
+      }
+
+      copy({ isEmbedded: false });
+      expect(readdirSync(join(app, 'node_modules'))).not.toContain('@electric-sql');
+      await buildAndTry({ DATABASE_URL: postgres.url }, (one) => trySelling(one, cli), trySentry);
+      const spec = `import { ShopModule } from './shop/shop.module${cli < 12 ? '' : '.js'}';
+        test('the shop loads', () => expect(ShopModule).toBeDefined());`;
+      writeFileSync(join(app, 'src/shop.spec.ts'), spec);
+      run(app, 'npm', 'test');
+
+      install(app, ...embedded);
+      copy({ isEmbedded: true });
+      await buildAndTry({}, (one) => trySelling(one, cli));
+    },
+    20 * MINUTES,
+  );
+});

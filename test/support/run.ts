@@ -16,3 +16,6 @@ export function run(cwd, command, ...args) {
   }
   return result.stdout;
 }
+
+export const install = (cwd, ...args) =>
+  run(cwd, 'npm', 'install', '--no-audit', '--no-fund', ...args);
