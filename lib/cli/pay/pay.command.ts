@@ -1,31 +1,27 @@
-import { printable } from '../../core/text/quote.js';
 import { requireApp } from '../terminal/environment.js';
 import { idIn, readFieldArguments } from '../terminal/fields.js';
-import { hidePaymentSecrets } from '../terminal/hide.js';
+import { fitToShow } from '../terminal/hide.js';
 import { Failure } from '../purchase/failure.js';
 import { type Order, Purchase } from '../purchase/purchase.js';
+import { readHttpAddress } from '../terminal/address.js';
 import { readArguments, UsageError } from '../terminal/usage.js';
+import { ask, forge, pay, refund } from './steps.js';
 
 const USAGE = 'pay URL item=NAME [user_id=ID] [--subscription] [--refund] [--live] [--env FILE]';
-const MAX_SHOWN = 300;
 
 export async function payCommand(args: string[]): Promise<number> {
   const { order, wantsRefund } = readOrder(args);
   const purchase = new Purchase(order);
-  // Secrets go first: a cut could leave half of one, which no longer looks like it.
-  const shown = (text: string): string => {
-    const safe = hidePaymentSecrets(text, order.app.appSecret);
-    return printable(safe.length > MAX_SHOWN ? `${safe.slice(0, MAX_SHOWN)}…` : safe);
-  };
+  const shown = (text: string): string => fitToShow(text, order.app.appSecret);
 
-  async function step(name: string, canRun: boolean, run: () => Promise<string>): Promise<boolean> {
+  async function step(name: string, canRun: boolean, run: typeof ask): Promise<boolean> {
     if (!canRun) {
       console.log(`skip  ${name}`);
       return false;
     }
     const start = performance.now();
     try {
-      const seen = await run();
+      const seen = await run(purchase);
       console.log(`ok    ${name}: ${shown(seen)} (${Math.round(performance.now() - start)} ms)`);
       return true;
     } catch (error) {
@@ -38,10 +34,10 @@ export async function payCommand(args: string[]): Promise<number> {
     }
   }
 
-  const isOffered = await step(purchase.question, true, () => purchase.ask());
-  const isPaid = await step(purchase.change, isOffered, () => purchase.pay());
-  const isSafe = await step('forged order', isOffered, () => purchase.forge());
-  const isRefunded = !wantsRefund || (await step('refund', isPaid, () => purchase.refund()));
+  const isOffered = await step(purchase.question().type, true, ask);
+  const isPaid = await step(purchase.change('pay').type, isOffered, pay);
+  const isSafe = await step('forged order', isOffered, forge);
+  const isRefunded = !wantsRefund || (await step('refund', isPaid, refund));
   return isPaid && isSafe && isRefunded ? 0 : 1;
 }
 
@@ -53,7 +49,7 @@ function readOrder(args: string[]): { order: Order; wantsRefund: boolean } {
     USAGE,
   );
   const [address = '', ...rest] = positionals;
-  const url = /^https?:\/\//i.test(address) && URL.canParse(address) ? new URL(address) : undefined;
+  const url = readHttpAddress(address);
   if (!url) {
     throw new UsageError(
       'Give the whole address first, such as http://127.0.0.1:3000/vk/payments.',

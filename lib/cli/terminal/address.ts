@@ -1,5 +1,8 @@
 import { isKept } from '../../core/launch/pairs.js';
 
+export const readHttpAddress = (text: string): URL | undefined =>
+  /^https?:\/\//i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
+
 // A launch that the URL already holds is replaced: a repeated key would be refused.
 export function withLaunch(url: URL, query: string): string {
   const own = url.search

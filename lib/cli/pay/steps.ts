@@ -1,0 +1,59 @@
+// What pay tries on a back end. Each step says what it saw, or throws a `Failure`.
+import { randomBytes } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import { Failure } from '../purchase/failure.js';
+import type { Answer } from '../purchase/post.js';
+import { type Notification, Purchase } from '../purchase/purchase.js';
+import { type Members, refusalOf } from '../purchase/reply.js';
+
+const COPIES = 5;
+
+const exchange = async ({ send, read }: Notification): Promise<Members> => read(await send());
+
+export async function ask(purchase: Purchase): Promise<string> {
+  const { title, price, period } = await exchange(purchase.question());
+  const term = purchase.order.isSubscription ? ` every ${String(period)} days` : '';
+  return `${JSON.stringify(title)}, price ${String(price)}${term}`;
+}
+
+export async function pay(purchase: Purchase): Promise<string> {
+  const { send, read } = purchase.change('pay');
+  // All have ended before any is judged, so that none runs on into the next step.
+  const copies = [send(), ...Array.from({ length: COPIES - 1 }, () => send())] as const;
+  await Promise.allSettled(copies);
+  const answers = await Promise.all(copies);
+  const first = answers.find((answer) => holds(() => read(answer))) ?? answers[0];
+  const reply = read(first);
+  const compare = (answer: Answer, cause: string): void => {
+    if (holds(() => isDeepStrictEqual(read(answer), reply))) return;
+    const got = `${first.text}, and also status ${answer.status}, ${answer.text}`;
+    throw new Failure('the same reply to every copy', got, cause);
+  };
+  for (const answer of answers) {
+    compare(answer, "Copies race, and may each grant the item. Give the order's id a unique key.");
+  }
+  compare(await send(), 'A repeat is not recognised. Keep the first reply, and give it again.');
+  return `${purchase.idName} ${purchase.id} got one reply to ${COPIES} copies at once and a repeat`;
+}
+
+export async function forge({ order }: Purchase): Promise<string> {
+  // Asked for in earnest, so that nothing but its signature is wrong with this order.
+  const purchase = new Purchase(order);
+  await ask(purchase);
+  const forger = { ...order.app, appSecret: randomBytes(10).toString('hex') };
+  return `refused with ${refusalOf(await purchase.change('pay').send(forger))}`;
+}
+
+export async function refund(purchase: Purchase): Promise<string> {
+  await exchange(purchase.change('refund'));
+  return `${purchase.idName} ${purchase.id} accepted`;
+}
+
+function holds(check: () => unknown): boolean {
+  try {
+    return Boolean(check());
+  } catch (error) {
+    if (error instanceof Failure) return false;
+    throw error;
+  }
+}
