@@ -112,6 +112,15 @@ test('--subscription and --live choose the notifications', async () => {
   expect(forms[1]).not.toHaveProperty('item_id');
 });
 
+test.each([
+  [{}, 30],
+  [{ trial_duration: 3 }, 3],
+])('a subscription that offers %j is billed next in %d days', async (members, days) => {
+  const { forms } = await pay(offering(members), ['--subscription']);
+  expect((forms[1].next_bill_time - Date.now() / 1000) / 86_400).toBeCloseTo(days, 1);
+  expect(forms.slice(1, 7)).toEqual(Array(6).fill(forms[1]));
+});
+
 test('the copies are in flight together', async () => {
   let release;
   const all = new Promise((resolve) => (release = resolve));

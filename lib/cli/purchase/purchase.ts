@@ -33,6 +33,8 @@ const CHANGES = {
 
 export type Change = keyof typeof CHANGES;
 
+const DAY_MS = 86_400_000;
+
 // Far above VK's own ids, and still within a 32-bit column.
 const newId = (): number => randomInt(1_000_000_000, 2 ** 31);
 
@@ -63,7 +65,7 @@ export class Purchase {
     const { item, isSubscription } = this.order;
     const offered = (name: string): Value | undefined => (this.offer[name] ?? undefined) as Value;
     const own = isSubscription
-      ? {}
+      ? { next_bill_time: this.#nextBill() }
       : {
           item,
           date: this.#date,
@@ -82,6 +84,11 @@ export class Purchase {
       },
       (answer) => responseOf(answer, receipt(this.idName, this.id)),
     );
+  }
+
+  #nextBill(): Date | undefined {
+    const days = this.offer.trial_duration ?? this.offer.period;
+    return typeof days === 'number' ? new Date(this.#date.getTime() + days * DAY_MS) : undefined;
   }
 
   #notification(liveType: string, own: Fields, read: Notification['read']): Notification {
