@@ -1,5 +1,5 @@
 // What "nest build" cannot do for a package with two builds and a command.
-import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 
 // TypeScript turns import() into a require() in a callback, where a bundler does not see the try.
 const socket = 'dist/cjs/transports/socket.transport.js';
@@ -9,3 +9,7 @@ writeFileSync(socket, readFileSync(socket, 'utf8').replace(deferred, '$1'));
 // The package is "type": "module", so Node needs telling that this folder is not.
 writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
 chmodSync('dist/esm/cli/main.js', 0o755);
+
+for (const name of ['index.html', 'style.css']) {
+  copyFileSync(`lib/cli/dev/page/${name}`, `dist/esm/cli/dev/page/${name}`);
+}

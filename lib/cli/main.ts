@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
+import { devCommand } from './dev/dev.command.js';
 import { inspectCommand } from './inspect/inspect.command.js';
 import { payCommand } from './pay/pay.command.js';
 import { signCommand } from './sign/sign.command.js';
@@ -16,10 +17,11 @@ async function run(args: string[]): Promise<number> {
     console.log((JSON.parse(manifest) as { version: string }).version);
     return 0;
   }
+  if (command === 'dev') return devCommand(rest);
   if (command === 'sign') return signCommand(rest);
   if (command === 'inspect') return inspectCommand(rest);
   if (command === 'pay') return payCommand(rest);
-  throw new UsageError('Give a command: pay, sign or inspect.');
+  throw new UsageError('Give a command: dev, pay, sign or inspect.');
 }
 
 try {

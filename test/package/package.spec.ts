@@ -36,7 +36,14 @@ test('the tarball holds only what users need', () => {
   const rest = packed.files
     .map(({ path }) => path)
     .filter((path) => !/^dist\/.*\.(js|d\.ts)$/.test(path));
-  expect(rest.sort()).toEqual(['LICENSE', 'README.md', 'dist/cjs/package.json', 'package.json']);
+  expect(rest.sort()).toEqual([
+    'LICENSE',
+    'README.md',
+    'dist/cjs/package.json',
+    'dist/esm/cli/dev/page/index.html',
+    'dist/esm/cli/dev/page/style.css',
+    'package.json',
+  ]);
 });
 
 test(

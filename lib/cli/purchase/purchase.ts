@@ -29,9 +29,13 @@ export interface Notification {
 const CHANGES = {
   pay: { status: 'chargeable' },
   refund: { status: 'refunded' },
+  // These follow VK's list of fields. No capture of them was found.
+  cancel: { status: 'active', pending_cancel: true, cancel_reason: 'user_decision' },
+  resume: { status: 'active', cancel_reason: 'unknown' },
+  end: { status: 'cancelled', cancel_reason: 'user_decision', next_bill_time: undefined },
 } satisfies Record<string, Fields>;
 
-export type Change = keyof typeof CHANGES;
+type Change = keyof typeof CHANGES;
 
 const DAY_MS = 86_400_000;
 

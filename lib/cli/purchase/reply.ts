@@ -1,5 +1,7 @@
 // What VK expects of a reply, and what is usually behind another one.
 import { attempt } from '../../core/text/attempt.js';
+import { readFlag } from '../../core/text/values.js';
+import { isObject } from '../terminal/json.js';
 import { Failure } from './failure.js';
 import type { Answer } from './post.js';
 
@@ -63,9 +65,6 @@ const BY_CODE: Record<number, string> = {
   22: 'The server does not know this user. Give user_id= of one that it does.',
 };
 
-const isObject = (value: unknown): value is Members =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
 function bodyOf({ text }: Answer): Members | undefined {
   const body: unknown = attempt(JSON.parse, text);
   return isObject(body) ? body : undefined;
@@ -110,6 +109,13 @@ export function responseOf(answer: Answer, shape: Shape): Members {
     throw new Failure(`response.${name} to be ${wanted}`, text, cause);
   }
   return response;
+}
+
+/** Whether VK sends the notification again after this reply, which is no success. */
+export function asksForRepeat(answer: Answer): boolean {
+  const { error } = bodyOf(answer) ?? {};
+  if (answer.status !== 200) return answer.status >= 500;
+  return isObject(error) && readFlag(String(error.critical)) !== true;
 }
 
 /** How the server refused a forged order. Anything else is thrown, as a `Failure`. */

@@ -15,6 +15,6 @@ export function readText(file: string, name: string): string {
     // Not fatal: a comment in a legacy code page does no harm.
     return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, '\n');
   } catch {
-    throw new UsageError(`${name} cannot be read.`);
+    throw new UsageError(`${name} cannot be read. Check its path and its permissions.`);
   }
 }

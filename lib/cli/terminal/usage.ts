@@ -1,6 +1,12 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
 
 export const HELP = `Usage:
+  nestjs-vk-auth dev [--env FILE] URL [vk_key=value ...]
+                     [--payments URL] [--live] [--replies FILE] [--port N]
+      Serves a local VK on 127.0.0.1, which opens the front end at URL with a
+      signed launch and answers its VK Bridge. Purchases go to --payments, an
+      address or a path. --replies is a JSON file of more answers.
+
   nestjs-vk-auth sign [--env FILE] [--url URL] [vk_key=value ...]
       Prints a value for the Authorization header, or with --url a launch URL
       for that front end. Every required field has a default.

@@ -1,0 +1,42 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { textOf } from '../../testing/sign-launch.js';
+import { Failure } from '../purchase/failure.js';
+import type { Answer } from '../purchase/post.js';
+import type { Notification } from '../purchase/purchase.js';
+import { asksForRepeat } from '../purchase/reply.js';
+import type { App } from '../terminal/environment.js';
+import { fitToShow } from '../terminal/hide.js';
+import type { Attempt } from './page/protocol.js';
+
+const TRIES = 3;
+const PAUSE_MS = 1000;
+
+/** Sends a notification, and again where VK would. */
+export async function deliver(
+  { type, fields, send, read }: Notification,
+  { appSecret }: App,
+): Promise<{ attempts: Attempt[]; isTaken: boolean }> {
+  const pairs = Object.entries(fields).flatMap(([name, value]) =>
+    value === undefined ? [] : `${name}=${fitToShow(textOf(value), appSecret)}`,
+  );
+  const sent = { type, fields: pairs.join(' ') };
+  const attempts: Attempt[] = [];
+  for (;;) {
+    let answer: Answer | undefined;
+    try {
+      answer = await send();
+      read(answer);
+      attempts.push({ ...sent, answer: fitToShow(answer.text, appSecret) });
+      return { attempts, isTaken: true };
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      const { expected, got, likelyCause } = error;
+      const failure = { expected, likelyCause };
+      attempts.push({ ...sent, answer: fitToShow(got, appSecret), failure });
+    }
+    if (attempts.length === TRIES || (answer && !asksForRepeat(answer))) {
+      return { attempts, isTaken: false };
+    }
+    await sleep(PAUSE_MS);
+  }
+}

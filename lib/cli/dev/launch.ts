@@ -1,0 +1,48 @@
+import { Fault, readFields } from '../../core/launch/fields.js';
+import type { VkLaunchParams } from '../../core/launch/params.js';
+import { readCredential } from '../../core/launch/credential.js';
+import { signLaunch } from '../../testing/sign-launch.js';
+import type { App } from '../terminal/environment.js';
+import type { Data, Fields } from './page/protocol.js';
+import { Refused } from './refused.js';
+import type { Settings } from './settings.js';
+
+/** A signed query. The page's fields win over the command line's, and an empty one is unset. */
+export function launchOf({ app, fields }: Settings, own: Fields): string {
+  const given = Object.entries({ ...fields, ...own }).filter(([, value]) => value !== '');
+  return signLaunch(app, Object.fromEntries(given)).query;
+}
+
+function read(query: string, allowUnknownValues: boolean): VkLaunchParams | Fault {
+  const pairs = readCredential(query);
+  if ('reason' in pairs) return new Fault('sign', pairs.message);
+  return readFields(pairs, allowUnknownValues);
+}
+
+/** What a back end could not read in it. */
+export function faultOf(query: string, allowUnknownValues: boolean): Fault | undefined {
+  const params = read(query, allowUnknownValues);
+  return params instanceof Fault ? params : undefined;
+}
+
+/** Whose signatures and purchases those of this launch are. */
+export function signerOf(settings: Settings, own: Fields): { app: App; userId: number } {
+  const params = read(launchOf(settings, own), true);
+  if (params instanceof Fault) throw new Refused(`The launch cannot be read. ${params.message}`);
+  return { app: { ...settings.app, appId: params.vk_app_id }, userId: params.vk_user_id };
+}
+
+/** As `VKWebAppGetLaunchParams` gives it: ids, flags and the time are numbers. */
+export function asBridgeData(query: string): Data {
+  const params = read(query, true);
+  const typed = (params instanceof Fault ? {} : params) as Data;
+  const isNumber = (name: string, text: string): boolean =>
+    (['number', 'boolean'].includes(typeof typed[name]) || typed[name] instanceof Date) &&
+    String(Number(text)) === text;
+  return Object.fromEntries(
+    [...new URLSearchParams(query)].map(([name, text]) => [
+      name,
+      isNumber(name, text) ? Number(text) : text,
+    ]),
+  );
+}

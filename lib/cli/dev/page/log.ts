@@ -1,0 +1,57 @@
+import { byId, element } from './dom.js';
+
+export type Outcome = 'waiting' | 'ok' | 'failed';
+/** A label, and text or data. */
+export type Line = readonly [label: string, value: unknown];
+
+const MAX_ENTRIES = 300;
+const MAX_SHOWN = 500;
+// By shape, since an app can put its launch in any member of any call.
+const SIGNATURE = /[\w-]{43,}|[\da-f]{32,}/gi;
+
+const log = byId('log', HTMLElement);
+byId('clear', HTMLButtonElement).onclick = () => {
+  log.replaceChildren();
+};
+
+/** Adds an entry, and gives the function that completes it. */
+export function addEntry(
+  source: 'bridge' | 'webhook',
+  name: string,
+  ...lines: Line[]
+): (outcome: Outcome, ...more: Line[]) => void {
+  const badge = element('span', '');
+  const time = new Date().toLocaleTimeString('en-GB');
+  const about = element('small', '', `${source} · ${time}`);
+  const details = element('dl', '');
+  const head = element('p', '', element('strong', '', show(name)), ' ', badge, ' ', about);
+  const entry = element('div', 'entry', head, details);
+
+  function update(outcome: Outcome, ...more: Line[]): void {
+    const follows = log.scrollHeight - log.scrollTop - log.clientHeight < 40;
+    if (outcome === 'waiting') log.append(entry);
+    Object.assign(badge, { className: `badge ${outcome}`, textContent: outcome });
+    for (const [label, value] of more) {
+      const text = show(value);
+      if (text && text !== '{}') details.append(element('dt', '', label), element('dd', '', text));
+    }
+    if (log.childElementCount > MAX_ENTRIES) log.firstElementChild?.remove();
+    if (follows) log.scrollTop = log.scrollHeight;
+  }
+  update('waiting', ...lines);
+  return update;
+}
+
+function show(value: unknown): string {
+  // Signatures go first: a cut could leave half of one, which no longer looks like it.
+  const text = (typeof value === 'string' ? value : jsonOf(value)).replace(SIGNATURE, '***');
+  return text.length > MAX_SHOWN ? `${text.slice(0, MAX_SHOWN)}…` : text;
+}
+
+function jsonOf(value: unknown): string {
+  try {
+    return value === undefined ? '' : JSON.stringify(value);
+  } catch {
+    return 'something that is not JSON'; // A message can hold a cycle.
+  }
+}

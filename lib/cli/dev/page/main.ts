@@ -1,0 +1,64 @@
+import { chosen, unreadSettings } from './address.js';
+import { openApp, watch } from './app.js';
+import { updateConfig } from './bridge.js';
+import { setUpControls, showControls } from './controls.js';
+import { byId } from './dom.js';
+import { notify, notifyOfError } from './notices.js';
+import type { Setup } from './protocol.js';
+import { showSales } from './sales.js';
+import { ask } from './server.js';
+import type { Session } from './session.js';
+
+let session: Session | undefined;
+
+function showSettings(): void {
+  document.documentElement.dataset.theme = chosen('theme') ?? '';
+  const problems = [session?.launch.problem ?? [], unreadSettings()].flat();
+  notify(
+    'address',
+    problems.length > 0
+      ? `The page's address has a field that cannot be read. ${problems.join(' ')}`
+      : undefined,
+  );
+}
+
+async function open(): Promise<void> {
+  // Asked for anew, since dev may have been started again with other flags.
+  const setup = await ask('setup', {});
+  const opened = await openApp(setup);
+  if (!opened) return;
+  session = opened;
+  notify('dev');
+  notify('backEnd');
+  showSettings();
+  showControls(opened.launch);
+  showSetup(setup, opened.launch.fields.vk_app_id ?? '');
+  void showSales(opened.fields);
+  if (await watch(opened)) reopen();
+}
+
+function reopen(): void {
+  open().catch(notifyOfError);
+}
+
+function showSetup({ frontEnd, payments, isLive }: Setup, appId: string): void {
+  const mode = isLive ? 'Live' : 'Test';
+  byId('about', HTMLElement).textContent = `App ${appId} at ${frontEnd}`;
+  byId('payments', HTMLElement).textContent = payments
+    ? `${mode} notifications go to ${payments}`
+    : 'To sell, start dev with --payments.';
+}
+
+showSettings();
+ask('setup', {})
+  .then((setup) => {
+    setUpControls(setup, (name) => {
+      if (name.startsWith('vk_')) reopen();
+      else showSettings();
+      if (name === 'theme' && session) updateConfig(session);
+    });
+    byId('reopen', HTMLButtonElement).onclick = reopen;
+    addEventListener('hashchange', reopen);
+    reopen();
+  })
+  .catch(notifyOfError);

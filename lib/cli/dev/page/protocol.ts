@@ -1,0 +1,65 @@
+// What the page and its server say to each other. Types alone, so that both can import it.
+
+/** Launch fields as text, without `sign`. */
+export type Fields = Record<string, string>;
+export type Data = Record<string, unknown>;
+
+export interface Setup {
+  readonly frontEnd: string;
+  /** The callback address, as it is shown. */
+  readonly payments: string | undefined;
+  readonly isLive: boolean;
+  readonly replies: Record<string, Data>;
+  /** Those of the command line. */
+  readonly fields: Fields;
+  /** The listed values of a field, by its name. */
+  readonly choices: Record<string, readonly string[]>;
+}
+
+export interface Launch {
+  /** The front end's, with the signed query. */
+  readonly address: string;
+  readonly fields: Fields;
+  readonly isExpired: boolean;
+  /** Why a back end cannot read it. */
+  readonly problem: string | undefined;
+}
+
+export type Change = 'pay' | 'refund' | 'cancel' | 'resume' | 'end';
+
+export interface Sale {
+  readonly id: number;
+  readonly isSubscription: boolean;
+  readonly state: 'offered' | 'paid' | 'refunded' | 'ending' | 'ended';
+  readonly title: string;
+  /** The price and the period, in words. */
+  readonly terms: string;
+}
+
+/** One sending of a notification. */
+export interface Attempt {
+  readonly type: string;
+  readonly fields: string;
+  readonly answer: string;
+  readonly failure?: { readonly expected: string; readonly likelyCause: string };
+}
+
+export interface Delivery {
+  readonly attempts: Attempt[];
+  /** Absent unless the back end took the notification. */
+  readonly sale?: Sale;
+}
+
+/** Each path under /api: what is posted beside the `fields` of the page's address, and the reply. */
+export interface Api {
+  setup: [object, Setup];
+  probe: [object, { isUp: boolean }];
+  launch: [object, Launch];
+  launchParams: [object, Data];
+  phone: [object, Data];
+  email: [object, Data];
+  hash: [{ payload: unknown }, Data];
+  offer: [{ item: unknown; isSubscription: boolean }, Delivery];
+  change: [{ id: unknown; change: Change; isLate?: boolean }, Delivery];
+  sales: [object, Sale[]];
+}

@@ -1,0 +1,63 @@
+// What the user has bought, with VK's own actions on it, and the log of each notification.
+import { byId, element } from './dom.js';
+import { addEntry } from './log.js';
+import { notify, notifyOfError } from './notices.js';
+import type { Change, Delivery, Fields, Sale } from './protocol.js';
+import { ask } from './server.js';
+
+const STATES = {
+  offered: '',
+  paid: 'paid',
+  refunded: 'refunded',
+  ending: 'ends soon',
+  ended: 'ended',
+};
+
+let owner: Fields = {};
+
+/** Lists the purchases of the user that these fields name, from now on. */
+export async function showSales(fields = owner): Promise<void> {
+  owner = fields;
+  // A launch that cannot be read has bought nothing.
+  const sales = await ask('sales', fields).catch(() => []);
+  if (owner === fields) byId('sales', HTMLElement).replaceChildren(...sales.map(rowOf).reverse());
+}
+
+function rowOf({ id, isSubscription, state, title }: Sale): HTMLElement {
+  const row = element('li', '', element('span', '', title, element('small', '', STATES[state])));
+  if (state === 'refunded' || state === 'ended') return row;
+  const button = element('button', '', isSubscription ? 'End subscription' : 'Refund');
+  button.onclick = () => {
+    byId('sales', HTMLElement).focus(); // The button is about to go.
+    button.disabled = true;
+    change(owner, id, isSubscription ? 'end' : 'refund').catch(notifyOfError);
+  };
+  row.append(button);
+  return row;
+}
+
+/** Has the back end notified. Gives nothing unless it took the change. */
+export async function change(
+  fields: Fields,
+  id: unknown,
+  name: Change,
+  isLate = false,
+): Promise<Sale | undefined> {
+  try {
+    return logged(await ask('change', fields, { id, change: name, isLate }));
+  } finally {
+    void showSales();
+  }
+}
+
+export function logged({ attempts, sale }: Delivery): Sale | undefined {
+  for (const { type, fields, answer, failure } of attempts) {
+    const complete = addEntry('webhook', type, ['Sent', fields]);
+    if (failure) {
+      const { expected, likelyCause } = failure;
+      complete('failed', ['Expected', expected], ['Got', answer], ['Likely cause', likelyCause]);
+    } else complete('ok', ['Got', answer]);
+    notify('backEnd', failure && `The back end did not take ${type}. ${failure.likelyCause}`);
+  }
+  return sale;
+}
