@@ -13,7 +13,7 @@ export default {
   transformIgnorePatterns: [`^(?!.*/node_modules/(${ESM_ONLY})/).*\\.js$`],
   moduleNameMapper: {
     '^nestjs-vk-auth$': '<rootDir>/lib/index.ts',
-    '^nestjs-vk-auth/(payments|testing)$': '<rootDir>/lib/$1/index.ts',
+    '^nestjs-vk-auth/(client|payments|testing)$': '<rootDir>/lib/$1/index.ts',
     '^(\\.{1,2}/.*)\\.js$': '$1',
   },
 };

@@ -2,6 +2,7 @@ import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:f
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import webpack from 'webpack';
 
@@ -63,6 +64,17 @@ test.each(['esm', 'cjs'])(
     });
     const inputs = Object.keys(metafile.inputs).join();
     expect(inputs).toContain('ws-exception');
-    expect(inputs).not.toMatch(/payments|testing/);
+    expect(inputs).not.toMatch(/dist\/\w+\/(payments|testing|cli|client)\//);
   },
 );
+
+test('the client is under 2 KB, minified and gzipped', async () => {
+  const { outputFiles } = await build({
+    entryPoints: ['dist/esm/client/index.js'],
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    write: false,
+  });
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(2000);
+});

@@ -1,4 +1,5 @@
 import * as main from 'nestjs-vk-auth';
+import * as client from 'nestjs-vk-auth/client';
 import * as payments from 'nestjs-vk-auth/payments';
 import * as testing from 'nestjs-vk-auth/testing';
 
@@ -19,6 +20,7 @@ test('the public surface', () => {
     'VkUser',
     'getVkLaunch',
   ]);
+  expect(Object.keys(client)).toEqual(['createVkClient']);
   expect(Object.keys(payments).sort()).toEqual(['VkPayment', 'VkPaymentError', 'VkPaymentWebhook']);
   expect(Object.keys(testing).sort()).toEqual([
     'fakeVkGuard',

@@ -1,0 +1,2 @@
+export { createVkClient } from './client.js';
+export type { VkClient, VkClientOptions } from './types.js';

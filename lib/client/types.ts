@@ -1,0 +1,26 @@
+/** The options of `createVkClient`. */
+export interface VkClientOptions {
+  /** VK Bridge, or anything with its `send`. Without it, a launch is never refreshed. */
+  bridge?: { send(method: 'VKWebAppGetLaunchParams'): Promise<unknown> } | undefined;
+  /** Relative addresses resolve against it, and only its origin gets the launch. Default: the page. */
+  baseUrl?: string | URL | undefined;
+  /** As on the server. Default: `authorization`. */
+  header?: string | undefined;
+  /** As on the server. Default: 3600. */
+  ttlSeconds?: number | string | undefined;
+  /** Default: `location.search`, read at creation. Where it has no `sign`, the bridge is asked. */
+  launch?: string | undefined;
+  /** Called once for a launch that has expired, when no fresh one can be had. */
+  onExpired?: (() => void) | undefined;
+}
+
+/** What `createVkClient` returns. Both members work unbound. */
+export interface VkClient {
+  /**
+   * The credential, as a query. It is refreshed shortly before it expires, and at once if it is
+   * `refused`, which is one that the server has called expired. Empty where there is none.
+   */
+  readonly getLaunch: (refused?: string) => Promise<string>;
+  /** `fetch` with the launch. After `VK_LAUNCH_EXPIRED` it refreshes that, and repeats once. */
+  readonly fetch: (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
+}
