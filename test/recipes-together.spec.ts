@@ -158,7 +158,7 @@ describe.each(
     const empty = { coins: 0, vip: false };
     await server.get('/wallet', namesake).expect(200, { ...empty, test: empty });
     for (const nameless of [{ vk_client: 'ok' }, { vk_platform: 'mobile_web_ok' }]) {
-      await server.get('/profile', onOk(nameless)).expect(403);
+      await server.get('/profile', onOk(nameless)).expect(403, /OK_USER_UNKNOWN/);
     }
   });
 

@@ -3,6 +3,7 @@ const MESSAGES = {
   VK_LAUNCH_INVALID:
     'The server refused this launch. Reopen the app from VK, or use the newest link that "npm start" printed.',
   VK_ROLE_REQUIRED: 'Only the admin of a community may do this, with the app opened from it.',
+  OK_USER_UNKNOWN: 'Odnoklassniki did not say who you are, so this app cannot open your account.',
   VK_USER_REFUSED: 'You are banned from this app.',
 };
 

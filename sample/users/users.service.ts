@@ -1,4 +1,4 @@
-import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { ForbiddenException, Injectable, type OnModuleInit } from '@nestjs/common';
 import type { VkLaunchParams } from 'nestjs-vk-auth';
 import { Database } from '../database/database.service.js';
 
@@ -69,5 +69,9 @@ export class Users implements OnModuleInit {
 export function accountOf(launch: VkLaunchParams): Account {
   const { vk_user_id, vk_ok_user_id: okId = null, vk_client, vk_platform } = launch;
   const isOk = okId !== null || vk_client === 'ok' || vk_platform.endsWith('_ok');
+  if (isOk && okId === null) {
+    const message = 'Odnoklassniki did not say who the user is';
+    throw new ForbiddenException({ statusCode: 403, message, errorCode: 'OK_USER_UNKNOWN' });
+  }
   return { vkId: isOk ? null : vk_user_id, okId };
 }
