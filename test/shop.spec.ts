@@ -145,6 +145,24 @@ describe('the subscription', () => {
     expect((await wallet(7)).vip).toBe(false);
   });
 
+  test.each([
+    ['is paid', [paid], { id: '9', isEnding: false }],
+    ['is cancelled', [paid, ending], { id: '9', isEnding: true }],
+    [
+      'is cancelled before its payment is repeated',
+      [paid, ending, paid],
+      { id: '9', isEnding: true },
+    ],
+    ['is resumed', [paid, ending, active], { id: '9', isEnding: false }],
+    ['has ended', [paid, ending, ended], null],
+  ])('the front end learns that it %s', async (_, changes, subscription) => {
+    for (const one of changes) await change(one);
+    await server.get('/wallet/subscription', launch()).expect(200, { subscription });
+    await server
+      .get('/wallet/subscription', launch({ vk_user_id: 7 }))
+      .expect({ subscription: null });
+  });
+
   test('the end of one leaves another, and a test one with its id, alone', async () => {
     await change(paid);
     await change({ ...ended, subscription_id: 8 });

@@ -8,6 +8,14 @@ import { lookUp, PLANS } from './catalogue.js';
 
 type Change = Extract<VkPaymentNotification, { subscription_id: unknown }>;
 
+/** One that has not ended. */
+export interface Subscription {
+  /** VK's id, which the front end needs to cancel or resume it. */
+  id: string;
+  /** It is cancelled, and runs to the end of its paid period. */
+  isEnding: boolean;
+}
+
 interface Row {
   id: string;
   status: Change['status'];
@@ -19,6 +27,9 @@ const SUBSCRIPTIONS = `CREATE TABLE IF NOT EXISTS subscriptions (
   app_id bigint, is_test boolean, subscription_id text,
   vk_id bigint NOT NULL, plan text NOT NULL, status text NOT NULL, next_bill_time timestamptz,
   PRIMARY KEY (app_id, is_test, subscription_id))`;
+// Tables of format 1 lack this column.
+const PENDING_CANCEL = `ALTER TABLE subscriptions
+  ADD COLUMN IF NOT EXISTS pending_cancel boolean NOT NULL DEFAULT false`;
 const BY_USER = 'CREATE INDEX IF NOT EXISTS subscriptions_by_user ON subscriptions (vk_id)';
 
 const THIS_ONE = '(app_id, is_test, subscription_id) = ($1, $2, $3)';
@@ -29,19 +40,21 @@ export class Subscriptions implements OnModuleInit {
   constructor(private readonly db: Database) {}
 
   onModuleInit(): Promise<void> {
-    return this.db.createTables(SUBSCRIPTIONS, BY_USER);
+    return this.db.createTables(SUBSCRIPTIONS, PENDING_CANCEL, BY_USER);
   }
 
   apply(change: Change, isTest: boolean): Promise<VkSubscriptionStatusChangeReply> {
     const { subscription_id, status, item_id: plan } = change;
     const key = [change.app_id, isTest, String(subscription_id)];
     const nextBill = change.next_bill_time?.getTime() ? change.next_bill_time : null;
+    const state = [status, nextBill, change.pending_cancel === true];
 
     return this.db.transaction(async (sql) => {
       const created = await sql<Row>(
-        `INSERT INTO subscriptions (app_id, is_test, subscription_id, vk_id, plan, status, next_bill_time)
-         VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT DO NOTHING RETURNING *`,
-        [...key, change.user_id, plan, status, nextBill],
+        `INSERT INTO subscriptions
+           (app_id, is_test, subscription_id, vk_id, plan, status, next_bill_time, pending_cancel)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8) ON CONFLICT DO NOTHING RETURNING *`,
+        [...key, change.user_id, plan, ...state],
       );
       if (created) {
         if (status !== 'cancelled') lookUp(PLANS, plan); // Its error undoes the insert.
@@ -50,22 +63,24 @@ export class Subscriptions implements OnModuleInit {
       const known = await sql<Row>(`SELECT * FROM subscriptions WHERE ${THIS_ONE} FOR UPDATE`, key);
       if (known && !isOutdated(change, nextBill, known)) {
         await sql(
-          `UPDATE subscriptions SET status = $4, next_bill_time = COALESCE($5, next_bill_time)
+          `UPDATE subscriptions
+           SET status = $4, next_bill_time = COALESCE($5, next_bill_time), pending_cancel = $6
            WHERE ${THIS_ONE}`,
-          [...key, status, nextBill],
+          [...key, ...state],
         );
       }
       return { subscription_id, app_order_id: Number(known?.id) };
     });
   }
 
-  async has(vkId: number, plan: string, isTest: boolean): Promise<boolean> {
-    const row = await this.db.sql(
-      `SELECT 1 FROM subscriptions
-       WHERE vk_id = $1 AND plan = $2 AND is_test = $3 AND status <> 'cancelled' LIMIT 1`,
+  /** Of several, one that goes on comes first. */
+  find(vkId: number, plan: string, isTest: boolean): Promise<Subscription | undefined> {
+    return this.db.sql<Subscription>(
+      `SELECT subscription_id AS id, pending_cancel AS "isEnding" FROM subscriptions
+       WHERE vk_id = $1 AND plan = $2 AND is_test = $3 AND status <> 'cancelled'
+       ORDER BY pending_cancel, subscriptions.id DESC LIMIT 1`,
       [vkId, plan, isTest],
     );
-    return row !== undefined;
   }
 }
 
@@ -79,7 +94,7 @@ function isOutdated(
   const gain =
     nextBill && known.next_bill_time && nextBill.getTime() - known.next_bill_time.getTime();
   if (gain) return gain < 0;
-  if (known.status !== 'cancelled') return false;
-  // These two come before a cancellation, and not after it.
-  return pending_cancel === true || (status === 'chargeable' && gain === 0);
+  if (status === 'chargeable' && gain === 0) return true; // This period is paid for already.
+  // Its notice comes before a cancellation, and not after it.
+  return known.status === 'cancelled' && pending_cancel === true;
 }

@@ -2,7 +2,7 @@ import { Controller, Get, UseGuards } from '@nestjs/common';
 import { VkLaunchGuard, VkUser } from 'nestjs-vk-auth';
 import type { User } from '../users/users.service.js';
 import { Orders } from './orders.service.js';
-import { Subscriptions } from './subscriptions.service.js';
+import { type Subscription, Subscriptions } from './subscriptions.service.js';
 
 interface Wallet {
   coins: number;
@@ -22,8 +22,19 @@ export class WalletController {
   async wallet(@VkUser() { vkId }: User): Promise<Wallet & { test: Wallet }> {
     const read = async (isTest: boolean): Promise<Wallet> => ({
       coins: vkId === null ? 0 : await this.orders.coinsOf(vkId, isTest),
-      vip: vkId !== null && (await this.subscriptions.has(vkId, 'vip_month', isTest)),
+      vip: (await this.vipOf(vkId, isTest)) !== undefined,
     });
     return { ...(await read(false)), test: await read(true) };
+  }
+
+  /** The caller's running subscription: the live one, else that of test mode. */
+  @Get('subscription')
+  async subscription(@VkUser() { vkId }: User): Promise<{ subscription: Subscription | null }> {
+    const found = (await this.vipOf(vkId, false)) ?? (await this.vipOf(vkId, true));
+    return { subscription: found ?? null };
+  }
+
+  private async vipOf(vkId: number | null, isTest: boolean): Promise<Subscription | undefined> {
+    return vkId === null ? undefined : this.subscriptions.find(vkId, 'vip_month', isTest);
   }
 }

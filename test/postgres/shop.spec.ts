@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client } from 'pg';
 import request from 'supertest';
@@ -69,6 +70,37 @@ test('processes that start together create the tables once', async () => {
   const started = await starting;
   await Promise.all(started.map((sample) => sample.stop()));
   for (const { output } of started) expect(output).toMatch(/^Serving/);
+}, 60_000);
+
+test('tables of format 1 open whole, in two processes at once', async () => {
+  await rows('CREATE DATABASE format_1');
+  const DATABASE_URL = postgres.url.replace(/postgres$/, 'format_1');
+  const db = await connect(DATABASE_URL);
+  await db.query(readFileSync('test/postgres/format-1.sql', 'utf8'));
+  async function dump() {
+    const tables = ['users', 'orders', 'wallets', 'subscriptions'];
+    const results = await db.query(tables.map((name) => `TABLE ${name} ORDER BY 1, 2;`).join(''));
+    return results.map((result) => result.rows);
+  }
+  const before = await dump();
+  const started = await times(2, () => startSample({ ...APP_ENV, DATABASE_URL }));
+  try {
+    expect(await dump()).toMatchObject(before);
+    for (const { url } of started) {
+      const read = (path, vk_user_id = 42) =>
+        request(url)
+          .get(path)
+          .set(headersOf(launch({ vk_user_id })));
+      await read('/wallet').expect({ coins: 100, vip: true, test: { coins: 0, vip: false } });
+      await read('/wallet/subscription').expect({ subscription: { id: '9', isEnding: false } });
+      expect((await read('/profile')).body).toMatchObject({ id: '1', phone: '7001' });
+      await read('/profile', 43).expect(403);
+      expect(await notify(url)).toEqual({ response: { order_id: 5, app_order_id: 1 } });
+    }
+    expect(await dump()).toMatchObject(before);
+  } finally {
+    await Promise.all([db.end(), ...started.map((sample) => sample.stop())]);
+  }
 }, 60_000);
 
 test("a new user's first requests to both get one id", async () => {
