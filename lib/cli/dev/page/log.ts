@@ -22,10 +22,10 @@ export function addEntry(
 ): (outcome: Outcome, ...more: Line[]) => void {
   const badge = element('span', '');
   const time = new Date().toLocaleTimeString('en-GB');
-  const about = element('small', '', `${source} · ${time}`);
+  const about = element('small', '', time);
   const details = element('dl', '');
-  const head = element('p', '', element('strong', '', show(name)), ' ', badge, ' ', about);
-  const entry = element('div', 'entry', head, details);
+  const head = element('p', '', element('strong', '', show(name)), badge, about);
+  const entry = element('div', `entry ${source}`, head, details);
 
   function update(outcome: Outcome, ...more: Line[]): void {
     const follows = log.scrollHeight - log.scrollTop - log.clientHeight < 40;
@@ -44,13 +44,16 @@ export function addEntry(
 
 function show(value: unknown): string {
   // Signatures go first: a cut could leave half of one, which no longer looks like it.
-  const text = (typeof value === 'string' ? value : jsonOf(value)).replace(SIGNATURE, '***');
+  const text = (typeof value === 'string' ? value : jsonOf(value))
+    .replace(/(data:image)[^"]+/g, '$1…')
+    .replace(SIGNATURE, '***');
   return text.length > MAX_SHOWN ? `${text.slice(0, MAX_SHOWN)}…` : text;
 }
 
 function jsonOf(value: unknown): string {
   try {
-    return value === undefined ? '' : JSON.stringify(value);
+    // On one line, with spaces at which to wrap it.
+    return value === undefined ? '' : JSON.stringify(value, null, 1).replace(/\n */g, ' ');
   } catch {
     return 'something that is not JSON'; // A message can hold a cycle.
   }

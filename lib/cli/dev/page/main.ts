@@ -45,7 +45,7 @@ function showSetup({ frontEnd, payments, isLive }: Setup, appId: string): void {
   const mode = isLive ? 'Live' : 'Test';
   byId('about', HTMLElement).textContent = `App ${appId} at ${frontEnd}`;
   byId('payments', HTMLElement).textContent = payments
-    ? `${mode} notifications go to ${payments}`
+    ? `${mode} notifications go to ${payments.replace(`${frontEnd}/`, '/')}`
     : 'To sell, start dev with --payments.';
 }
 
