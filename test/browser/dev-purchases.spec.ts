@@ -1,0 +1,217 @@
+// dev as VK's side of a purchase, between the real VK Bridge and a back end.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { openApp, page, press, startPackedDev } from '../support/browser.js';
+import { runCli } from '../support/cli.js';
+import { APP, APP_ENV } from '../support/launches.js';
+import { backEnd, DENIED, OFFER, ORDER_ERROR, refusal, send } from '../support/mini-app.js';
+import { startMiniApp, UNKNOWN, UNSUPPORTED } from '../support/mini-app.js';
+
+let front, dev, frame;
+let user = 100;
+const startOwn = (flags, options = {}) => startPackedDev([front.url, ...flags], options);
+const PAYMENTS = ['--payments', '/vk/payments'];
+
+beforeAll(async () => {
+  front = await startMiniApp();
+  dev = await startOwn(PAYMENTS);
+});
+beforeEach(() => void user++);
+
+const open = async (query = '', { url } = dev) =>
+  (frame = await openApp(`${url}?vk_user_id=${user}&${query}`));
+const order = () => send(frame, 'VKWebAppShowOrderBox', { type: 'item', item: 'coins' });
+const box = (params) => send(frame, 'VKWebAppShowSubscriptionBox', params);
+const subscribe = () => box({ action: 'create', item: 'vip' });
+const confirmed = async (call) => (await Promise.all([call, press('Confirm')]))[0];
+const sent = () =>
+  backEnd.forms.map(({ notification_type, status }) => status ?? notification_type);
+const log = () => page.getByRole('log').textContent();
+const listed = (state) => page.getByRole('listitem').getByText(state, { exact: true }).waitFor();
+
+test('an order is asked for, shown, paid and refunded', async () => {
+  await open();
+  const call = order();
+  expect(await page.getByRole('dialog').textContent()).toMatch(/Монеты.*7 votes/s);
+  expect(sent()).toEqual(['get_item_test']);
+  const reply = await confirmed(call);
+  const [{ order_id }, paid] = backEnd.forms;
+  expect(reply).toEqual({ success: true, status: 'success', order_id });
+  expect(paid).toMatchObject({
+    notification_type: 'order_status_change_test',
+    status: 'chargeable',
+    order_id,
+    item: 'coins',
+    user_id: `${user}`,
+    receiver_id: `${user}`,
+  });
+  expect(await log()).toMatch(/get_item_test.*Монеты.*order_status_change_test/);
+
+  await open('again');
+  await press('Refund');
+  await listed('refunded');
+  expect(backEnd.forms.slice(2)).toEqual([{ ...paid, status: 'refunded' }]);
+});
+
+test('Cancel pays nothing', async () => {
+  await open();
+  for (const call of [order, subscribe]) {
+    expect((await Promise.all([call(), press('Cancel')]))[0]).toEqual(DENIED);
+  }
+  expect(sent()).toEqual(['get_item_test', 'get_subscription_test']);
+});
+
+test('a subscription is made, cancelled, resumed and ended', async () => {
+  await open();
+  const reply = await confirmed(subscribe());
+  const [, paid] = backEnd.forms;
+  const { subscription_id, next_bill_time } = paid;
+  expect(reply).toEqual({ success: true, subscriptionId: subscription_id });
+  expect((next_bill_time - Date.now() / 1000) / 86_400).toBeCloseTo(OFFER.period, 1);
+  expect(await confirmed(box({ action: 'cancel', subscription_id }))).toEqual(reply);
+  expect(await confirmed(box({ action: 'resume', subscription_id: +subscription_id }))).toEqual(
+    reply,
+  );
+  await press('End subscription');
+  await listed('ended');
+  expect(backEnd.forms.slice(2)).toEqual([
+    { ...paid, status: 'active', pending_cancel: '1', cancel_reason: 'user_decision' },
+    { ...paid, status: 'active', cancel_reason: 'unknown' },
+    { ...paid, status: 'cancelled', cancel_reason: 'user_decision', next_bill_time: undefined },
+  ]);
+
+  user++;
+  await open();
+  expect(await confirmed(box({ action: 'cancel', subscription_id }))).toEqual(ORDER_ERROR);
+  expect([backEnd.forms.length, await page.getByRole('listitem').count()]).toEqual([5, 0]);
+});
+
+test("an earlier run's subscription can be cancelled", async () => {
+  await open();
+  const reply = await confirmed(box({ action: 'cancel', subscription_id: '77' }));
+  expect(reply).toEqual({ success: true, subscriptionId: '77' });
+  expect(backEnd.forms).toMatchObject([{ subscription_id: '77', pending_cancel: '1' }]);
+});
+
+test.each([
+  [[], order, 'item=coins'],
+  [['--subscription', '--live'], subscribe, 'item=vip'],
+])('it sends what pay %j sends', async (flags, call, item) => {
+  await open('', flags.length > 0 ? await startOwn([...PAYMENTS, '--live']) : dev);
+  await confirmed(call());
+  await runCli(['pay', `${front.url}/vk/payments`, item, `user_id=${user}`, ...flags]);
+  const [ours, pays] = [0, 2].map((start) =>
+    JSON.stringify(backEnd.forms.slice(start, start + 2)).replace(/\d{10}/g, 'N'),
+  );
+  expect(ours).toBe(pays);
+  expect(ours.includes('_test')).toBe(flags.length === 0);
+});
+
+describe('when the back end', () => {
+  const onPayment = (reply) => (backEnd.reply = (form, ...rest) => form.status && reply(...rest));
+
+  test('fails for a while, the same notification is sent until it is taken', async () => {
+    await open();
+    const faults = [
+      () => refusal(2, false),
+      (response) => void response.destroy(),
+      () => undefined,
+    ];
+    onPayment((response) => faults.shift()(response));
+    expect((await confirmed(order())).success).toBe(true);
+    expect(backEnd.forms.slice(1)).toEqual(Array(3).fill(backEnd.forms[1]));
+    expect(await page.getByRole('alert').textContent()).toBe('');
+  });
+
+  test.each([
+    ['keeps failing', () => refusal(1, false), 3, 'The handler failed'],
+    ['answers 502', (response) => void (response.statusCode = 502), 3, 'VK needs 200'],
+    ['refuses', () => refusal(21), 1, 'out of stock'],
+    ['names another order', () => ({ response: { order_id: 1 } }), 1, 'response.order_id'],
+  ])("%s, the app gets code 13, and the log has pay's words", async (_, reply, count, words) => {
+    await open();
+    onPayment(reply);
+    expect(await confirmed(order())).toEqual(ORDER_ERROR);
+    expect(sent()).toEqual(['get_item_test', ...Array(count).fill('chargeable')]);
+    expect(await log()).toContain(words);
+  });
+
+  test('has another key, the page says so', async () => {
+    await open('', await startOwn(PAYMENTS, { env: { ...APP_ENV, VK_APP_SECRET: 'another' } }));
+    expect(await order()).toEqual(ORDER_ERROR);
+    expect(await page.getByRole('alert').textContent()).toContain('VK_APP_SECRET');
+  });
+
+  test('sends markup, a photo and secrets, the page shows text and loads nothing', async () => {
+    const requests = [];
+    await open();
+    page.on('request', (request) => requests.push(request.url()));
+    const title = `<img src="${front.url}/a.png">`;
+    backEnd.reply = (form, _, body) => ({
+      response: {
+        ...OFFER,
+        title,
+        photo_url: `${front.url}/b.png`,
+        echo: [body.slice(-32), APP.appSecret],
+      },
+    });
+    const call = order();
+    await page.getByRole('dialog').getByText(title).waitFor();
+    await confirmed(call);
+    expect(await log()).toContain('"echo":["***","***"]');
+    expect(await page.locator('img').count()).toBe(0);
+    // Nor could it, if markup got through.
+    const load = (src) =>
+      Object.assign(new Image(), { src })
+        .decode()
+        .catch(() => 'blocked');
+    expect(requests.filter((url) => !url.startsWith(dev.url))).toEqual([]);
+    const blocked = page.waitForEvent('console', (line) => line.text().includes('img-src'));
+    await Promise.all([blocked, page.evaluate(load, `${front.url}/c.png`)]);
+  });
+});
+
+test.each([
+  ['on an iPhone', 'vk_platform=mobile_iphone', () => dev],
+  ['on an iPad', 'vk_platform=mobile_ipad', () => dev],
+  ['with no --payments', '', () => startOwn([])],
+])('%s both calls give code 6', async (_, query, start) => {
+  await open(query, await start());
+  expect([await order(), await subscribe(), sent()]).toEqual([UNSUPPORTED, UNSUPPORTED, []]);
+});
+
+test('wrong parameters give code 13', async () => {
+  await open();
+  for (const call of [
+    send(frame, 'VKWebAppShowOrderBox', { item: 'coins' }),
+    send(frame, 'VKWebAppShowOrderBox', { type: 'item' }),
+    box({ action: 'cancel' }),
+    box({ action: 'pay', subscription_id: '1' }),
+  ]) {
+    expect(await call).toEqual(ORDER_ERROR);
+  }
+  expect(sent()).toEqual([]);
+});
+
+describe.each([
+  ['an order', order],
+  ['a subscription', subscribe],
+])('the faults of real clients, on %s', (_, call) => {
+  test('paid-but-failed', async () => {
+    await open('purchase=paid-but-failed');
+    expect([await confirmed(call()), sent()[1]]).toEqual([UNKNOWN, 'chargeable']);
+  });
+
+  test('success-early', async () => {
+    await open('purchase=success-early');
+    expect([(await confirmed(call())).success, sent().length]).toEqual([true, 1]);
+    await listed('paid');
+    expect(sent()[1]).toBe('chargeable');
+  });
+
+  test('success-but-unpaid', async () => {
+    await open('purchase=success-but-unpaid');
+    expect((await confirmed(call())).success).toBe(true);
+    await sleep(2500);
+    expect(sent().length).toBe(1);
+  });
+});

@@ -1,0 +1,67 @@
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, join, resolve } from 'node:path';
+import { chromium } from 'playwright-core';
+import { startDev } from './dev.js';
+import { MINUTES, run } from './run.js';
+
+const executablePath =
+  process.env.CHROMIUM_PATH ??
+  process.env.PATH.split(delimiter)
+    .flatMap((folder) =>
+      ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)),
+    )
+    .find((path) => existsSync(path));
+
+export const LAUNCH_OPTIONS = { executablePath, args: ['--disable-gpu', '--disable-quic'] };
+
+const folder = mkdtempSync(join(tmpdir(), 'vk-browser-'));
+/** The package as users get it, with nothing installed beside it. */
+export const PACKED = join(folder, 'package');
+
+/** Each test has a page of its own, in which no error may go uncaught. */
+export let page;
+let browser, errors;
+const running = [];
+
+/** Stops it after the file's last test. */
+export const kept = (started) => (running.push(started), started);
+
+export const startPackedDev = async (args, options = {}) =>
+  kept(await startDev(args, { ...options, from: PACKED }));
+
+beforeAll(async () => {
+  if (!executablePath) throw new Error('Install Chromium, or set CHROMIUM_PATH.');
+  const flags = ['--json', '--ignore-scripts', '--pack-destination', folder];
+  const [{ filename }] = JSON.parse(run(resolve(), 'npm', 'pack', ...flags));
+  run(folder, 'tar', 'xzf', filename);
+  browser = await chromium.launch(LAUNCH_OPTIONS);
+}, 2 * MINUTES);
+
+afterAll(async () => {
+  await browser?.close();
+  await Promise.all(running.map((one) => one.stop()));
+  rmSync(folder, { recursive: true });
+});
+
+beforeEach(async () => {
+  const context = await browser.newContext({ viewport: { width: 1280, height: 720 } });
+  context.setDefaultTimeout(20_000);
+  errors = [];
+  context.on('weberror', (error) => errors.push(error.error().message));
+  page = await context.newPage();
+});
+
+afterEach(async () => {
+  await page.context().close();
+  expect(errors).toEqual([]);
+});
+
+export const press = (name) => page.getByRole('button', { name, exact: true }).click();
+
+/** The app's frame, once it has sent VKWebAppInit. */
+export async function openApp(url, tab = page) {
+  await tab.goto(url);
+  await tab.getByRole('log').getByText('VKWebAppInit', { exact: true }).waitFor();
+  return tab.mainFrame().childFrames()[0];
+}
