@@ -26,22 +26,18 @@ export function demoApp(): App {
   throw new Error(`${FILE} has been changed. Delete it, and put your own settings in .env.`);
 }
 
+/** Starts a local VK around the sample. */
+export const devCommand = (url: string, isDemo: boolean): string =>
+  `npx --no nestjs-vk-auth dev ${url} --payments /vk/payments${isDemo ? ` --env ${FILE}` : ''}`;
+
 export function demoInstructions(app: App, url: string): string {
-  const { query, authorization } = signLaunch(app, {
-    vk_user_id: USER_ID,
-    vk_group_id: 2002,
-    vk_viewer_group_role: 'admin',
-  });
-  return `Demo with a random key, kept in ${FILE}. This launch of user ${USER_ID} lasts an hour. Call the API:
+  const { authorization } = signLaunch(app, { vk_user_id: USER_ID });
+  return `Demo with a random key, kept in ${FILE}. Call the API as user ${USER_ID}, for an hour:
 
 curl -H "Authorization: ${authorization}" ${url}/me
 
-Buy 100 coins as that user, from a second terminal in this folder:
+To use the shop, run this in a second terminal in this folder, and open the address that it prints:
 
-npx --no nestjs-vk-auth pay ${url}/vk/payments item=coins_100 user_id=${USER_ID} --env ${FILE}
-
-See them on the page:
-
-${url}/?${query}
+${devCommand(url, true)}
 `;
 }

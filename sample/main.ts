@@ -1,18 +1,17 @@
-import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ConsoleLogger } from '@nestjs/common';
 import { ConfigService } from '@nestjs/config';
 import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
+import type { Response } from 'express';
 import { AppModule } from './app.module.js';
 import { Database } from './database/database.service.js';
-import { demoInstructions } from './demo.js';
+import { demoInstructions, devCommand } from './demo.js';
 import type { Settings } from './settings.js';
 
 // This file runs from build/sample.
 const PAGE = fileURLToPath(new URL('../../sample/public', import.meta.url));
-const BRIDGE = dirname(createRequire(import.meta.url).resolve('@vkontakte/vk-bridge'));
+const folderOf = (name: string): string => fileURLToPath(new URL('.', import.meta.resolve(name)));
 
 async function start(): Promise<void> {
   // Quiet while it boots, so that a bad setting is one line and not a stack trace.
@@ -21,8 +20,13 @@ async function start(): Promise<void> {
     abortOnError: false,
   });
   app.useStaticAssets(PAGE);
-  app.useStaticAssets(BRIDGE, { prefix: '/vk-bridge' });
+  app.useStaticAssets(folderOf('@vkontakte/vk-bridge'), { prefix: '/vk-bridge' });
+  app.useStaticAssets(folderOf('nestjs-vk-auth/client'), { prefix: '/vk-client' });
   const config = app.get<ConfigService<Settings, true>>(ConfigService);
+  const isDemo = config.get<boolean>('isDemo');
+  app.use('/dev-command', async (_: unknown, response: Response) => {
+    response.type('text').send(devCommand(await app.getUrl(), isDemo));
+  });
   await app.listen(config.get<number>('port'), '127.0.0.1');
   // A list of levels would not undo logger: false.
   app.useLogger(new ConsoleLogger({ logLevels: ['error', 'warn', 'debug'] }));
@@ -32,9 +36,7 @@ async function start(): Promise<void> {
   const storage = app.get(Database).isEmbedded
     ? 'The database is embedded, and its data is not kept. Set DATABASE_URL to use a server.\n'
     : '';
-  const usage = config.get<boolean>('isDemo')
-    ? demoInstructions(vk, url)
-    : `Serving VK app ${vk.appId} at ${url}`;
+  const usage = isDemo ? demoInstructions(vk, url) : `Serving VK app ${vk.appId} at ${url}`;
   console.log(storage + usage);
 }
 

@@ -21,9 +21,9 @@ test('the demo prints a curl line that works until it is edited', async () => {
     .expect(401, INVALID);
 });
 
-test('the demo prints a pay command that fills the wallet, and never its key', async () => {
+test("pay fills the wallet with the demo's key, which is never printed", async () => {
   sample = await startSample();
-  const [, command] = /^npx --no nestjs-vk-auth (.+)$/m.exec(sample.output);
+  const command = `pay ${sample.url}/vk/payments item=coins_100 user_id=1001 --env .env.demo`;
   expect((await runCli(command.split(' '), { env: {}, cwd: sample.cwd })).status).toBe(0);
   const [, header] = /"Authorization: (.+)"/.exec(sample.output);
   await request(sample.url)

@@ -1,64 +1,101 @@
-import { api } from './api.js';
-import { explain, show } from './view.js';
+import { bridge, call } from './server.js';
+import { explain, isCancel, show } from './view.js';
 
-const bridge = window.vkBridge;
-const DEMO_APP_ID = 51234567;
+const CHECK_MS = 8000;
+const PAUSE_MS = 1000;
 
-// VK calls the server's webhook before it answers here, so the wallet is asked for afterwards.
-const ACTIONS = {
-  buy: () => bridge.send('VKWebAppShowOrderBox', { type: 'item', item: 'coins_100' }),
-  subscribe: () =>
-    bridge.send('VKWebAppShowSubscriptionBox', { action: 'create', item: 'vip_month' }),
-  async share() {
-    const reply = await bridge.send('VKWebAppGetPhoneNumber');
-    const headers = { 'Content-Type': 'application/json' };
-    await api('/profile/phone', { method: 'POST', headers, body: JSON.stringify(reply) });
-  },
-};
+const buttons = document.getElementById('inside');
+
+/** What the server last said. The page shows nothing else. */
+let known;
+let asked = 0;
+let shown = 0;
 
 async function refresh() {
-  const [wallet, profile] = await Promise.all([api('/wallet'), api('/profile')]);
+  const turn = ++asked;
+  const paths = ['/wallet', '/wallet/subscription', '/profile'];
+  const [wallet, { subscription }, profile] = await Promise.all(paths.map((path) => call(path)));
+  if (turn < shown) return; // A later answer has overtaken this one.
+  shown = turn;
+  known = { coins: wallet.coins + wallet.test.coins, subscription };
+
   show('coins', wallet.coins);
   show('vip', wallet.vip ? 'yes' : 'no');
   show('test-coins', wallet.test.coins);
   show('test-vip', wallet.test.vip ? 'yes' : 'no');
   show('phone', profile.phone ?? 'not shared');
+  document.getElementById('subscribe').hidden = subscription !== null;
+  document.getElementById('cancel').hidden = subscription?.isEnding !== false;
+  document.getElementById('resume').hidden = subscription?.isEnding !== true;
+  document.getElementById('ending').hidden = subscription?.isEnding !== true;
 }
 
-const report = (error) => show('shop-status', explain(error));
+/**
+ * The bridge can fail after an order is paid, and report success before it is, or for one that never
+ * is. So after any end but the user's own Cancel, the server is asked until `isGranted`.
+ */
+async function purchase(method, params, isGranted) {
+  const failure = await bridge.send(method, params).then(
+    () => undefined,
+    (error) => error,
+  );
+  if (isCancel(failure)) throw failure;
 
-function showButtons() {
+  show('shop-status', 'Checking with the server…');
+  let fault;
+  const deadline = Date.now() + CHECK_MS;
+  do {
+    fault = await refresh().catch((error) => error);
+    if (isGranted(known)) return 'Done.';
+    await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+  } while (Date.now() < deadline);
+
+  const said = failure ? `${explain(failure)} ` : '';
+  const seen = fault
+    ? `The server cannot be asked. ${explain(fault)}`
+    : 'The server shows no change so far.';
+  return `${said}${seen} If you have paid, look again in a minute before you pay again.`;
+}
+
+const subscriptionBox = (params, isGranted) =>
+  purchase('VKWebAppShowSubscriptionBox', params, ({ subscription }) => isGranted(subscription));
+
+// Each gets what was known before the click, and gives the words for its end.
+const ACTIONS = {
+  buy: (before) =>
+    purchase(
+      'VKWebAppShowOrderBox',
+      { type: 'item', item: 'coins_100' },
+      ({ coins }) => coins > before.coins,
+    ),
+  subscribe: () => subscriptionBox({ action: 'create', item: 'vip_month' }, (now) => now !== null),
+  cancel: ({ subscription: { id } }) =>
+    subscriptionBox(
+      { action: 'cancel', subscription_id: id },
+      (now) => now?.id !== id || now.isEnding,
+    ),
+  resume: ({ subscription: { id } }) =>
+    subscriptionBox({ action: 'resume', subscription_id: id }, (now) => now?.isEnding === false),
+  async share() {
+    await call('/profile/phone', await bridge.send('VKWebAppGetPhoneNumber'));
+    await refresh();
+    return 'Done.';
+  },
+};
+
+export async function showShop() {
+  await refresh();
+  // A refund, or an order that comes late, shows when the user comes back.
+  addEventListener('focus', () => buttons.disabled || refresh().catch(() => undefined));
+
   for (const [id, act] of Object.entries(ACTIONS)) {
-    const button = document.getElementById(id);
-    button.onclick = () => {
-      button.disabled = true;
+    document.getElementById(id).onclick = async ({ target }) => {
+      buttons.disabled = true;
       show('shop-status', '');
-      act()
-        .then(refresh)
-        .catch(report)
-        .finally(() => (button.disabled = false));
+      show('shop-status', await act(known).catch(explain));
+      buttons.disabled = false;
+      if (document.hasFocus()) target.focus();
     };
   }
-  document.getElementById('inside').hidden = false;
-}
-
-// Both ids are numbers that the server has verified, so these lines are safe to paste.
-function showCommands({ vk_app_id: app, vk_user_id: user }) {
-  const cli = (words) =>
-    `npx --no nestjs-vk-auth ${words}${app === DEMO_APP_ID ? ' --env .env.demo' : ''}`;
-  show('try-pay', cli(`pay ${location.origin}/vk/payments item=coins_100 user_id=${user}`));
-  show(
-    'try-phone',
-    `curl ${location.origin}/profile/phone -H "Content-Type: application/json" \\
-  -H "Authorization: $(${cli(`sign vk_user_id=${user}`)})" \\
-  -d "$(${cli(`sign phone vk_user_id=${user}`)})"`,
-  );
-  document.getElementById('outside').hidden = false;
-  window.addEventListener('focus', () => refresh().catch(report));
-}
-
-export async function showShop(me) {
-  await refresh();
-  if (bridge.isEmbedded()) showButtons();
-  else showCommands(me);
+  buttons.hidden = !bridge.isEmbedded();
 }
