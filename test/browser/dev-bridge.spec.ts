@@ -1,7 +1,7 @@
 // dev's page and its answers to the real VK Bridge.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { kept, openApp, page, press, startPackedDev } from '../support/browser.js';
+import { kept, log, openApp, page, press, startPackedDev } from '../support/browser.js';
 import { serve } from '../support/dev.js';
 import { APP, authenticator, verdict } from '../support/launches.js';
 import { DENIED, send, startMiniApp, UNKNOWN, UNSUPPORTED } from '../support/mini-app.js';
@@ -24,7 +24,6 @@ beforeAll(async () => {
 
 const open = (rest = '', tab = page) => openApp(dev.url + rest, tab);
 const launchOf = (frame) => authenticator.getLaunchParams(frame.url());
-const log = () => page.getByRole('log').textContent();
 const notice = (words) => page.getByRole('alert').getByText(words).waitFor();
 const eventsOf = (frame) => frame.evaluate(() => window.events);
 

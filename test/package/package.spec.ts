@@ -21,21 +21,16 @@ import {
   trySentry,
   trySelling,
 } from '../support/recipes-app.js';
-import { install, MINUTES, run } from '../support/run.js';
+import { install, MINUTES, pack, run } from '../support/run.js';
 
 const root = mkdtempSync(join(tmpdir(), 'vk-package-'));
-let tarball, packed;
+let tarball, paths;
 
-beforeAll(() => {
-  [packed] = JSON.parse(run(resolve(), 'npm', 'pack', '--json', '--pack-destination', root));
-  tarball = join(root, packed.filename);
-}, 5 * MINUTES);
+beforeAll(() => void ({ tarball, paths } = pack(root)), 5 * MINUTES);
 afterAll(() => rmSync(root, { recursive: true }), 5 * MINUTES);
 
 test('the tarball holds only what users need', () => {
-  const rest = packed.files
-    .map(({ path }) => path)
-    .filter((path) => !/^dist\/.*\.(js|d\.ts)$/.test(path));
+  const rest = paths.filter((path) => !/^dist\/.*\.(js|d\.ts)$/.test(path));
   expect(rest.sort()).toEqual([
     'LICENSE',
     'README.md',

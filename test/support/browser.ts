@@ -1,9 +1,9 @@
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, join, resolve } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { startDev } from './dev.js';
-import { MINUTES, run } from './run.js';
+import { MINUTES, pack, run } from './run.js';
 
 const executablePath =
   process.env.CHROMIUM_PATH ??
@@ -32,9 +32,7 @@ export const startPackedDev = async (args, options = {}) =>
 
 beforeAll(async () => {
   if (!executablePath) throw new Error('Install Chromium, or set CHROMIUM_PATH.');
-  const flags = ['--json', '--ignore-scripts', '--pack-destination', folder];
-  const [{ filename }] = JSON.parse(run(resolve(), 'npm', 'pack', ...flags));
-  run(folder, 'tar', 'xzf', filename);
+  run(folder, 'tar', 'xzf', pack(folder, '--ignore-scripts').tarball);
   browser = await chromium.launch(LAUNCH_OPTIONS);
 }, 2 * MINUTES);
 
@@ -58,6 +56,7 @@ afterEach(async () => {
 });
 
 export const press = (name) => page.getByRole('button', { name, exact: true }).click();
+export const log = () => page.getByRole('log').textContent();
 
 /** The app's frame, once it has sent VKWebAppInit. */
 export async function openApp(url, tab = page) {

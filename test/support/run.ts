@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { delimiter, join } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 
 export const MINUTES = 60_000;
 
@@ -19,3 +19,10 @@ export function run(cwd, command, ...args) {
 
 export const install = (cwd, ...args) =>
   run(cwd, 'npm', 'install', '--no-audit', '--no-fund', ...args);
+
+/** Packs the project into `folder`. */
+export function pack(folder, ...flags) {
+  const report = run(resolve(), 'npm', 'pack', '--json', '--pack-destination', folder, ...flags);
+  const [{ filename, files }] = JSON.parse(report);
+  return { tarball: join(folder, filename), paths: files.map(({ path }) => path) };
+}
