@@ -1,9 +1,8 @@
 // The sample's page, inside the local VK that the sample tells a newcomer to start.
-import { jest } from '@jest/globals';
-import { kept, openApp, page, press, startPackedDev } from '../support/browser.js';
+import { kept, log, openApp, page, press, startPackedDev } from '../support/browser.js';
 import { startSample } from '../support/sample.js';
 
-jest.setTimeout(60_000);
+const OLD = 'vk_ts=1700000000';
 
 let sample, dev, app;
 let user = 100;
@@ -13,65 +12,120 @@ beforeAll(async () => {
   const args = /nestjs-vk-auth dev (.+)/.exec(sample.output)[1].split(' ');
   dev = await startPackedDev(args, { env: {}, cwd: sample.cwd });
 });
+beforeEach(() => void user++);
 
-const open = async (query = '') =>
-  (app = await openApp(`${dev.url}?vk_user_id=${++user}&${query}`));
+const open = async (query = '') => (app = await openApp(`${dev.url}?vk_user_id=${user}&${query}`));
 const shows = (selector, hasText) => app.locator(selector, { hasText }).waitFor();
-const textOf = (selector) => app.locator(selector).textContent();
-const ask = async (button, answer = 'Confirm') => {
+const wallet = () => app.locator('tbody td').allTextContents();
+const shopButtons = () => app.locator('#inside button:visible').allTextContents();
+async function ask(button, answer = 'Confirm') {
   await app.locator(button).click();
   await press(answer);
-};
+}
+async function complete(button) {
+  await ask(button);
+  await shows('#shop-status', 'Done.');
+}
 
-it.each(['', 'purchase=paid-but-failed', 'purchase=success-early', 'vk_ts=1700000000'])(
-  'shows the coins that the server granted, with "%s"',
-  async (query) => {
+describe('a purchase', () => {
+  test.each(['', 'purchase=paid-but-failed', OLD])('shows its coins with "%s"', async (query) => {
     await open(query);
     await shows('#status', `VK user ${user}.`);
+    await complete('#buy');
+    expect(await wallet()).toEqual(['0', '100', 'no', 'no']);
+    expect((await log()).split('VKWebAppGetLaunchParams')).toHaveLength(query === OLD ? 2 : 1);
+  });
+
+  test('that arrives after the bridge says success is waited for', async () => {
+    await open('purchase=success-early');
     await ask('#buy');
-    await shows('#test-coins', '100');
-    expect(await textOf('#coins')).toBe('0');
-  },
-);
+    await shows('#shop-status', 'Checking with the server');
+    await shows('#shop-status', 'Done.');
+    expect(await wallet()).toEqual(['0', '100', 'no', 'no']);
+  });
 
-it('shows no coins when the bridge says success and nothing was paid', async () => {
-  await open('purchase=success-but-unpaid');
-  await ask('#buy');
-  await shows('#shop-status', 'The server shows no change so far.');
-  expect(await textOf('#test-coins')).toBe('0');
+  test('that is never paid shows no coins, whatever the bridge says', async () => {
+    await open('purchase=success-but-unpaid');
+    await ask('#buy');
+    await shows('#shop-status', 'Checking with the server');
+    expect(await app.locator('#buy').isDisabled()).toBe(true);
+    await shows('#shop-status', 'The server shows no change so far.');
+    expect(await wallet()).toEqual(['0', '0', 'no', 'no']);
+  });
+
+  test('that the user cancels is not checked', async () => {
+    await open();
+    await ask('#buy', 'Cancel');
+    await shows('#shop-status', 'Cancelled.');
+    expect(await wallet()).toEqual(['0', '0', 'no', 'no']);
+    expect(await app.locator('#buy').isEnabled()).toBe(true);
+  });
+
+  test('that is refunded loses its coins once the user is back in the app', async () => {
+    await open();
+    await complete('#buy');
+    await press('Refund');
+    await page.getByRole('listitem').getByText('refunded').waitFor();
+    await app.locator('h1').click();
+    await shows('#test-coins', /^0$/);
+  });
 });
 
-it('takes Cancel at its word', async () => {
+test('a subscription is made, cancelled and resumed', async () => {
   await open();
-  await ask('#buy', 'Cancel');
-  await shows('#shop-status', 'Cancelled.');
-  expect(await textOf('#test-coins')).toBe('0');
+  for (const [button, next] of [
+    ['#subscribe', 'Cancel VIP'],
+    ['#cancel', 'Resume VIP'],
+    ['#resume', 'Cancel VIP'],
+  ]) {
+    await complete(button);
+    expect(await shopButtons()).toEqual(['Buy 100 coins', next, 'Share my phone number']);
+    expect(await wallet()).toEqual(['0', '0', 'no', 'yes']);
+    expect(await app.locator('#ending').isVisible()).toBe(button === '#cancel');
+  }
 });
 
-it('subscribes, cancels and resumes', async () => {
+test('a phone number is shared', async () => {
   await open();
-  for (const button of ['#subscribe', '#cancel', '#resume']) await ask(button);
-  await app.locator('#cancel').waitFor();
-  expect(await app.locator('#resume').isVisible()).toBe(false);
+  await complete('#share');
+  expect(await app.locator('#phone').textContent()).toBe(`70000000${user}`);
+  expect(await app.locator('#outside').isVisible()).toBe(false);
 });
 
-it('says that Odnoklassniki named no user, which is no ban', async () => {
+test.each([
+  ['vk_group_id=7&vk_viewer_group_role=admin', 'admin of community 7'],
+  ['vk_group_id=7&vk_viewer_group_role=member', 'Only the admin'],
+  ['', 'Only the admin'],
+])('the admin call with "%s" says "%s"', async (query, words) => {
+  await open(query);
+  await app.locator('#admin').click();
+  expect(await app.locator('#admin-status:not(:empty)').textContent()).toContain(words);
+});
+
+test('a launch from Odnoklassniki that names no user is no ban', async () => {
   await open('vk_client=ok');
-  await shows('body', 'Odnoklassniki did not say who you are');
+  await shows('#status', 'Odnoklassniki did not say who you are');
   expect(await app.locator('body').innerText()).not.toContain('banned');
 });
 
-it('keeps markup in a launch as text', async () => {
-  await open(`vk_ref=${encodeURIComponent('<img src=x>')}`);
-  await shows('#launch', '<img src=x>');
+test('markup in a launch stays text', async () => {
+  await open(`vk_ref=${encodeURIComponent('</pre><img src=x>')}`);
+  await shows('#launch', '</pre><img src=x>');
   expect(await app.locator('img').count()).toBe(0);
 });
 
-it('shows the line that starts dev outside a frame, in a narrow window', async () => {
+test.each([
+  ['a valid', '', (url) => url, 'VK user'],
+  ['an edited', '', (url) => url.replace(/vk_user_id=\d+/, 'vk_user_id=1'), 'refused'],
+  ['an expired', OLD, (url) => url, 'reopen'],
+  ['no', '', () => sample.url, 'no launch parameters'],
+])('outside a frame, with %s launch, it says how to start dev', async (_, query, edit, words) => {
+  const address = edit((await open(query)).url());
   await page.setViewportSize({ width: 360, height: 640 });
-  await page.goto(sample.url);
+  await page.goto(address);
   app = page.mainFrame();
-  await shows('#dev-command', `dev ${sample.url} --payments`);
-  await shows('#status', 'no launch parameters');
-  expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(360);
+  await shows('#status', words);
+  await shows('#dev-command', /npx .*/.exec(sample.output)[0]);
+  expect(await shopButtons()).toEqual([]);
+  expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
 });
