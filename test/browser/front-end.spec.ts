@@ -1,0 +1,155 @@
+// The manual's front-end examples under dev, on another origin than a real guard with a short TTL.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ApolloDriver } from '@nestjs/apollo';
+import { Controller, Get, Headers } from '@nestjs/common';
+import { GraphQLModule } from '@nestjs/graphql';
+import { buildSync } from 'esbuild';
+import { VkAuthModule, VkLaunch } from 'nestjs-vk-auth';
+import { boot, GLOBAL_GUARD } from '../support/apps.js';
+import { kept, log, openApp, PACKED, page, startPackedDev } from '../support/browser.js';
+import { serve } from '../support/dev.js';
+import { AppResolver } from '../support/graphql-app.js';
+import { APP } from '../support/launches.js';
+import { examplesOf } from '../support/recipes.js';
+
+const TTL = 5;
+const FOLDER = 'build/recipes/front-end';
+const example = examplesOf('docs/front-end.md', FOLDER);
+const { ChatGateway } = await examplesOf('docs/transports.md', `${FOLDER}-server`)('chat.gateway');
+
+const MAIN = `
+  import bridge from '@vkontakte/vk-bridge';
+  import { me } from './vk.js';
+  import { http } from './http.js';
+  import { ask, subscribe } from './graphql.js';
+  import { call, socket } from './socket.js';
+
+  window.examples = { me, http, ask, subscribe, call, socket };
+  bridge.send('VKWebAppInit');`;
+
+@Controller('me')
+class MeController {
+  @Get()
+  me(@VkLaunch('vk_user_id') id, @Headers('referer') referer) {
+    return { id, referer };
+  }
+}
+
+let api, front, dev, script;
+
+function fillIn(name, from, to) {
+  const file = join(FOLDER, name);
+  writeFileSync(file, readFileSync(file, 'utf8').replace(from, to));
+}
+
+beforeAll(async () => {
+  front = kept(
+    await serve(({ url }, response) => {
+      const isScript = url === '/main.js';
+      response.setHeader('Content-Type', isScript ? 'text/javascript' : 'text/html');
+      // The laxest policy, so that only the client keeps the page's address out of Referer.
+      response.setHeader('Referrer-Policy', 'unsafe-url');
+      response.end(isScript ? script : '<!doctype html><script src="/main.js"></script>');
+    }),
+  );
+  fillIn('cors.ts', 'https://app.example', front.url);
+  const graphql = GraphQLModule.forRoot({
+    driver: ApolloDriver,
+    autoSchemaFile: true,
+    fieldResolverEnhancers: ['guards'],
+    subscriptions: { 'graphql-ws': true },
+  });
+  api = await boot(
+    {
+      imports: [VkAuthModule.forRoot({ ...APP, ttlSeconds: TTL }), graphql],
+      controllers: [MeController],
+      providers: [AppResolver, ChatGateway, GLOBAL_GUARD],
+    },
+    { prepare: (await example('cors')).allowFrontEnd },
+  );
+  fillIn('vk.ts', 'https://api.example', api.url);
+  fillIn('vk.ts', 'bridge,', '$& ttlSeconds: location.hash.slice(1),');
+  script = buildSync({
+    stdin: { contents: MAIN, resolveDir: resolve(FOLDER) },
+    alias: { 'nestjs-vk-auth/client': join(PACKED, 'dist/esm/client/index.js') },
+    tsconfigRaw: {},
+    bundle: true,
+    write: false,
+  }).outputFiles[0].text;
+  dev = await startPackedDev([front.url, 'vk_user_id=42']);
+});
+afterAll(() => api?.close());
+
+const CALLS = {
+  fetch: 'examples.me().then(({ id }) => id)',
+  axios: "examples.http.get('/me').then(({ data }) => data.id)",
+  query: "examples.ask('{ guarded }').then(({ data }) => data?.guarded)",
+  subscription: `(async () => {
+    for await (const { data } of examples.subscribe('subscription { guarded }')) return data?.guarded;
+  })()`,
+  socket: "examples.call('me').then(({ id }) => id)",
+};
+
+const refreshes = async () => (await log()).split('VKWebAppGetLaunchParams').length - 1;
+const statusOf = async (launch) =>
+  (await api.get('/me', { authorization: launch })).body.errorCode ?? 'valid';
+const launchIn = (app) => app.evaluate('new Promise(examples.socket.auth)');
+async function outlive(launch) {
+  while ((await statusOf(launch)) === 'valid') await sleep(200);
+  expect(await statusOf(launch)).toBe('VK_LAUNCH_EXPIRED');
+}
+
+test('every kind of call goes on working through two expiries', async () => {
+  const app = await openApp(`${dev.url}#${TTL}`);
+  const callAll = () => Promise.all(Object.values(CALLS).map((code) => app.evaluate(code)));
+  expect(await callAll()).toEqual([42, 42, 42, 42, 42]);
+  for (let expiry = 1; expiry <= 2; expiry++) {
+    await outlive((await launchIn(app)).launchParams);
+    const before = await refreshes();
+    expect(await callAll()).toEqual([42, 42, 42, 42, 42]);
+    expect(await refreshes()).toBeGreaterThan(before);
+  }
+});
+
+describe('a client that does not know how short the TTL is', () => {
+  const openExpired = () => openApp(`${dev.url}?vk_ts=${Math.floor(Date.now() / 1000) - 60}`);
+
+  test.each(['fetch', 'axios', 'socket'])('recovers from the refusal with %s', async (kind) => {
+    const app = await openExpired();
+    expect(await app.evaluate(CALLS[kind])).toBe(42);
+  });
+
+  test('connects again after a message gets VK_LAUNCH_EXPIRED', async () => {
+    const app = await openApp(dev.url);
+    expect(await app.evaluate(CALLS.socket)).toBe(42);
+    await outlive((await launchIn(app)).launchParams);
+    const refusal = await app.evaluate(`(async () => {
+      const next = (event) => new Promise((done) => examples.socket.once(event, done));
+      examples.socket.emit('me');
+      return (await Promise.all([next('exception'), next('connect')]))[0];
+    })()`);
+    expect(refusal).toMatchObject({ errorCode: 'VK_LAUNCH_EXPIRED' });
+    expect(await app.evaluate(CALLS.socket)).toBe(42);
+  });
+});
+
+test('Referer is the origin alone', async () => {
+  const app = await openApp(`${dev.url}#${TTL}`);
+  const referers = await app.evaluate(
+    "Promise.all([examples.me(), examples.http.get('/me').then(({ data }) => data)])",
+  );
+  expect(referers).toEqual(Array(2).fill({ id: 42, referer: `${front.url}/` }));
+});
+
+test('the app is asked to reopen when the bridge has no fresh launch', async () => {
+  const replies = resolve(FOLDER, 'replies.json');
+  writeFileSync(replies, '{ "VKWebAppGetLaunchParams": { "error_type": "client_error" } }');
+  const stale = await startPackedDev([front.url, 'vk_ts=1700000000', '--replies', replies]);
+  const alerts = [];
+  await page.exposeFunction('alert', (words) => alerts.push(words));
+  const app = await openApp(stale.url);
+  expect(await app.evaluate('examples.me()')).toMatchObject({ errorCode: 'VK_LAUNCH_EXPIRED' });
+  expect(alerts).toEqual(['Please close the app and open it again.']);
+});
