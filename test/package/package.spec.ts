@@ -8,6 +8,7 @@ import {
   readdirSync,
   readFileSync,
   rmSync,
+  statSync,
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -51,6 +52,14 @@ test(
   },
   5 * MINUTES,
 );
+
+test('in a clone, npx runs the command without building it again', () => {
+  const builtAt = () => statSync('dist/esm/cli/main.js').mtimeMs;
+  const before = builtAt();
+  const firstTime = `--cache=${join(root, 'cache')}`;
+  expect(run(resolve(), 'npx', firstTime, '--no', 'nestjs-vk-auth', 'help')).toContain('Usage');
+  expect(builtAt()).toBe(before);
+});
 
 const ON_10 = {
   type: 'commonjs',
