@@ -3,7 +3,8 @@ import { basename, dirname, join } from 'node:path';
 import ts from 'typescript';
 import { writeExamples } from './support/examples.js';
 
-const PAGES = ['README.md', ...readdirSync('docs').map((name) => join('docs', name))];
+const MANUAL = readdirSync('docs').map((name) => join('docs', name));
+const PAGES = ['README.md', ...MANUAL.filter((name) => name.endsWith('.md'))];
 
 test('the TypeScript examples compile under strict, against the built package', () => {
   const files = PAGES.flatMap((page) =>

@@ -1,5 +1,17 @@
 // The sample's page, inside the local VK that the sample tells a newcomer to start.
-import { kept, log, openApp, page, press, startPackedDev } from '../support/browser.js';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import {
+  kept,
+  LAUNCH_OPTIONS,
+  log,
+  openApp,
+  page,
+  press,
+  startPackedDev,
+} from '../support/browser.js';
+import { writeExamples } from '../support/examples.js';
+import { MINUTES, run } from '../support/run.js';
 import { startSample } from '../support/sample.js';
 
 const OLD = 'vk_ts=1700000000';
@@ -129,3 +141,17 @@ test.each([
   expect(await shopButtons()).toEqual([]);
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
 });
+
+test(
+  "the manual's Playwright test passes",
+  () => {
+    const folder = resolve('build/playwright');
+    const [spec] = writeExamples('docs/local-vk.md', folder);
+    writeFileSync(spec, readFileSync(spec, 'utf8').replace('http://127.0.0.1:4400/', dev.url));
+    const config = { outputDir: 'results', use: { launchOptions: LAUNCH_OPTIONS } };
+    writeFileSync(`${folder}/playwright.config.js`, `export default ${JSON.stringify(config)}`);
+    const report = run(resolve(), 'playwright', 'test', '--config', folder, '--reporter=json');
+    expect(JSON.parse(report).stats).toMatchObject({ expected: 1, unexpected: 0, skipped: 0 });
+  },
+  2 * MINUTES,
+);
