@@ -4,14 +4,11 @@ import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ApolloDriver } from '@nestjs/apollo';
 import { Controller, Get, Headers } from '@nestjs/common';
-import { GraphQLModule } from '@nestjs/graphql';
 import { buildSync } from 'esbuild';
-import { VkAuthModule, VkLaunch } from 'nestjs-vk-auth';
-import { boot, GLOBAL_GUARD } from '../support/apps.js';
+import { VkLaunch } from 'nestjs-vk-auth';
 import { kept, log, openApp, PACKED, page, startPackedDev } from '../support/browser.js';
 import { serve } from '../support/dev.js';
-import { AppResolver } from '../support/graphql-app.js';
-import { APP } from '../support/launches.js';
+import { bootGraphql } from '../support/graphql-app.js';
 import { examplesOf } from '../support/recipes.js';
 
 const TTL = 5;
@@ -55,19 +52,15 @@ beforeAll(async () => {
     }),
   );
   fillIn('cors.ts', 'https://app.example', front.url);
-  const graphql = GraphQLModule.forRoot({
-    driver: ApolloDriver,
-    autoSchemaFile: true,
-    fieldResolverEnhancers: ['guards'],
-    subscriptions: { 'graphql-ws': true },
-  });
-  api = await boot(
+  api = await bootGraphql(
+    'express',
+    { driver: ApolloDriver, subscriptions: { 'graphql-ws': true } },
+    { ttlSeconds: TTL },
     {
-      imports: [VkAuthModule.forRoot({ ...APP, ttlSeconds: TTL }), graphql],
       controllers: [MeController],
-      providers: [AppResolver, ChatGateway, GLOBAL_GUARD],
+      providers: [ChatGateway],
+      prepare: (await example('cors')).allowFrontEnd,
     },
-    { prepare: (await example('cors')).allowFrontEnd },
   );
   fillIn('vk.ts', 'https://api.example', api.url);
   fillIn('vk.ts', 'bridge,', '$& ttlSeconds: location.hash.slice(1),');

@@ -126,6 +126,6 @@ export function bootGraphql(adapter, options, auth = {}, extra = {}) {
       controllers: extra.controllers,
       providers: providers.concat(extra.providers ?? []),
     },
-    { adapter },
+    { adapter, prepare: extra.prepare },
   );
 }
