@@ -1,9 +1,8 @@
 // `nestjs-vk-auth pay`, against small servers that share no code with the package.
 import { createHash } from 'node:crypto';
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { runCli } from './support/cli.js';
+import { serve } from './support/dev.js';
 import { APP, APP_ENV, pairsOf } from './support/launches.js';
 
 const OFFER = { title: 'Монеты & co', price: 7, item_id: 'c100', period: 30 };
@@ -39,7 +38,7 @@ const RIGHT = {
 /** Each of `faults` gets the form, the response and its count. One that gives nothing has replied. */
 async function pay(faults = {}, args = []) {
   const forms = [];
-  const server = createServer(async (request, response) => {
+  const server = await serve(async (request, response) => {
     const form = pairsOf(await text(request));
     const kind = kindOf(form);
     forms.push({ kind, path: request.url, type: request.headers['content-type'], ...form });
@@ -47,10 +46,9 @@ async function pay(faults = {}, args = []) {
     const body = await { ...RIGHT, ...faults }[kind](form, response, count);
     if (body) response.end(typeof body === 'string' ? body : JSON.stringify(body));
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const url = `http://127.0.0.1:${server.address().port}/vk?a=1`;
+  const url = `${server.url}/vk?a=1`;
   const result = await runCli(['pay', url, 'item=coins', ...args]);
-  server.close().closeAllConnections();
+  await server.stop();
   const { stdout, stderr } = result;
   for (const secret of [APP.appSecret, ...forms.map(({ sig }) => sig)]) {
     expect(stdout).not.toContain(secret);
