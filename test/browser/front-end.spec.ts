@@ -1,5 +1,5 @@
 // The manual's front-end examples under dev, on another origin than a real guard with a short TTL.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ApolloDriver } from '@nestjs/apollo';
@@ -8,6 +8,7 @@ import { buildSync } from 'esbuild';
 import { VkLaunch } from 'nestjs-vk-auth';
 import { kept, log, openApp, PACKED, page, startPackedDev } from '../support/browser.js';
 import { serve } from '../support/dev.js';
+import { editFile } from '../support/examples.js';
 import { bootGraphql } from '../support/graphql-app.js';
 import { examplesOf } from '../support/recipes.js';
 
@@ -36,10 +37,7 @@ class MeController {
 
 let api, front, dev, script;
 
-function fillIn(name, from, to) {
-  const file = join(FOLDER, name);
-  writeFileSync(file, readFileSync(file, 'utf8').replace(from, to));
-}
+const fillIn = (name, from, to) => editFile(join(FOLDER, name), (code) => code.replace(from, to));
 
 beforeAll(async () => {
   front = kept(

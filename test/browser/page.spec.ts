@@ -1,5 +1,5 @@
 // The sample's page, inside the local VK that the sample tells a newcomer to start.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import {
   kept,
@@ -10,7 +10,7 @@ import {
   press,
   startPackedDev,
 } from '../support/browser.js';
-import { writeExamples } from '../support/examples.js';
+import { editFile, writeExamples } from '../support/examples.js';
 import { MINUTES, run } from '../support/run.js';
 import { startSample } from '../support/sample.js';
 
@@ -147,7 +147,7 @@ test(
   () => {
     const folder = resolve('build/playwright');
     const [spec] = writeExamples('docs/local-vk.md', folder);
-    writeFileSync(spec, readFileSync(spec, 'utf8').replace('http://127.0.0.1:4400/', dev.url));
+    editFile(spec, (code) => code.replace('http://127.0.0.1:4400/', dev.url));
     const config = { outputDir: 'results', use: { launchOptions: LAUNCH_OPTIONS } };
     writeFileSync(`${folder}/playwright.config.js`, `export default ${JSON.stringify(config)}`);
     const report = run(resolve(), 'playwright', 'test', '--config', folder, '--reporter=json');

@@ -13,7 +13,7 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { followQuickStart } from '../support/examples.js';
+import { editFile, followQuickStart } from '../support/examples.js';
 import { startPostgres } from '../support/postgres.js';
 import {
   copyRecipes,
@@ -170,7 +170,7 @@ test.each([
     const app = generate(`new-${cli}`, cli, config);
     const main = join(app, 'src/main.ts');
     const listen = "await app.listen(0, '127.0.0.1'); process.send?.(await app.getUrl());";
-    writeFileSync(main, readFileSync(main, 'utf8').replace(/await app\.listen.*/, listen));
+    editFile(main, (code) => code.replace(/await app\.listen.*/, listen));
     cpSync(join(app, 'src'), `${app}-src`, { recursive: true });
 
     for (const page of ['README.md', 'docs/quick-start.ru.md']) {

@@ -8,6 +8,8 @@ const examplesIn = (page) =>
     ([, code]) => code,
   );
 
+export const editFile = (file, change) => writeFileSync(file, change(readFileSync(file, 'utf8')));
+
 /** Writes a page's whole TypeScript files to `folder`, each under the name in its first line. */
 export function writeExamples(page, folder) {
   mkdirSync(folder, { recursive: true });

@@ -1,13 +1,13 @@
 // The sample's folders and every recipe in one app, which runs in a process of its own.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { signPayment, signPhoneNumber } from 'nestjs-vk-auth/testing';
 import request from 'supertest';
 import { headersOf } from './apps.js';
 import { runCli } from './cli.js';
-import { writeExamples } from './examples.js';
+import { editFile, writeExamples } from './examples.js';
 import { APP, APP_ENV, base64, launch } from './launches.js';
 
 const PAGE = 'docs/recipes.md';
@@ -28,8 +28,7 @@ export function packagesFor(nest) {
 }
 
 export function copyRecipes(folder, { isEmbedded = true, dropsJs = false } = {}) {
-  const edit = (name, change) =>
-    writeFileSync(join(folder, name), change(readFileSync(join(folder, name), 'utf8')));
+  const edit = (name, change) => editFile(join(folder, name), change);
   writeExamples(PAGE, folder);
   cpSync('test/support/recipes-app', folder, { recursive: true });
   edit('instrument.ts', (code) =>
