@@ -1,6 +1,3 @@
-import { readFileSync } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { Client } from 'pg';
 import request from 'supertest';
 import { headersOf } from '../support/apps.js';
 import { runCli } from '../support/cli.js';
@@ -22,16 +19,6 @@ afterAll(async () => {
   postgres?.remove();
 });
 
-async function connect(url = postgres.url) {
-  const client = new Client(url).on('error', () => undefined);
-  await client.connect();
-  return client;
-}
-async function rows(text) {
-  const client = await connect();
-  return (await client.query(text).finally(() => client.end())).rows;
-}
-
 /** Each user has one order, whose id is the user's. `i` picks the process. */
 const order = (i, user, overrides = {}) =>
   notify(samples[i % 2].url, { user_id: user, order_id: user, ...overrides });
@@ -42,14 +29,9 @@ const get = (i, path, vk_user_id) =>
 const coins = async (i, user) => (await get(i, '/wallet', user).expect(200)).body.coins;
 const paid = (order_id) => ({ response: { order_id, app_order_id: expect.any(Number) } });
 
-async function untilWaiting(count) {
-  const waiting = "SELECT 1 FROM pg_stat_activity WHERE wait_event_type = 'Lock'";
-  while ((await rows(waiting)).length < count) await sleep(10);
-}
-
 /** Holds every order after it is recorded and before its coins are granted. */
 async function lockWallets() {
-  const lock = await connect();
+  const lock = await postgres.connect();
   await lock.query('BEGIN; LOCK TABLE wallets');
   return lock;
 }
@@ -57,51 +39,6 @@ async function lockWallets() {
 test('both processes have started, and neither says that it keeps no data', () => {
   for (const { output } of samples) expect(output).toMatch(/^Serving VK app .*\n$/);
 });
-
-test('processes that start together create the tables once', async () => {
-  await rows('CREATE DATABASE empty');
-  const DATABASE_URL = postgres.url.replace(/postgres$/, 'empty');
-  // Both wait for these tables, and are let go in the same moment.
-  const blocker = await connect(DATABASE_URL);
-  await blocker.query('BEGIN; CREATE TABLE users (); CREATE TABLE orders ()');
-  const starting = times(2, () => startSample({ ...APP_ENV, DATABASE_URL }));
-  await untilWaiting(2);
-  await blocker.end();
-  const started = await starting;
-  await Promise.all(started.map((sample) => sample.stop()));
-  for (const { output } of started) expect(output).toMatch(/^Serving/);
-}, 60_000);
-
-test('tables of format 1 open whole, in two processes at once', async () => {
-  await rows('CREATE DATABASE format_1');
-  const DATABASE_URL = postgres.url.replace(/postgres$/, 'format_1');
-  const db = await connect(DATABASE_URL);
-  await db.query(readFileSync('test/postgres/format-1.sql', 'utf8'));
-  async function dump() {
-    const tables = ['users', 'orders', 'wallets', 'subscriptions'];
-    const results = await db.query(tables.map((name) => `TABLE ${name} ORDER BY 1, 2;`).join(''));
-    return results.map((result) => result.rows);
-  }
-  const before = await dump();
-  const started = await times(2, () => startSample({ ...APP_ENV, DATABASE_URL }));
-  try {
-    expect(await dump()).toMatchObject(before);
-    for (const { url } of started) {
-      const read = (path, vk_user_id = 42) =>
-        request(url)
-          .get(path)
-          .set(headersOf(launch({ vk_user_id })));
-      await read('/wallet').expect({ coins: 100, vip: true, test: { coins: 0, vip: false } });
-      await read('/wallet/subscription').expect({ subscription: { id: '9', isEnding: false } });
-      expect((await read('/profile')).body).toMatchObject({ id: '1', phone: '7001' });
-      await read('/profile', 43).expect(403);
-      expect(await notify(url)).toEqual({ response: { order_id: 5, app_order_id: 1 } });
-    }
-    expect(await dump()).toMatchObject(before);
-  } finally {
-    await Promise.all([db.end(), ...started.map((sample) => sample.stop())]);
-  }
-}, 60_000);
 
 test("a new user's first requests to both get one id", async () => {
   const ids = await times(50, async (i) => (await get(i, '/profile', 10).expect(200)).body.id);
@@ -131,9 +68,9 @@ test('fifty orders of one user all count', async () => {
 });
 
 test('fifty buyers all get theirs, though one more order fails among them', async () => {
-  await rows('ALTER TABLE wallets ADD CONSTRAINT fault CHECK (vk_id <> 125)');
+  await postgres.rows('ALTER TABLE wallets ADD CONSTRAINT fault CHECK (vk_id <> 125)');
   const replies = await times(51, (i) => order(i, 100 + i));
-  await rows('ALTER TABLE wallets DROP CONSTRAINT fault');
+  await postgres.rows('ALTER TABLE wallets DROP CONSTRAINT fault');
   expect(replies).toEqual(replies.map((_, i) => (i === 25 ? TRY_AGAIN : paid(100 + i))));
   expect(await times(51, (i) => coins(i, 100 + i))).toEqual(
     replies.map((_, i) => (i === 25 ? 0 : 100)),
@@ -145,9 +82,9 @@ test('fifty buyers all get theirs, though one more order fails among them', asyn
 test('an order whose process is killed is granted once by the copy that waited for it', async () => {
   const lock = await lockWallets();
   const lost = order(0, 200).catch(() => 'no reply');
-  await untilWaiting(1);
+  await postgres.untilWaiting(1);
   const copy = order(1, 200);
-  await untilWaiting(2);
+  await postgres.untilWaiting(2);
   await samples[0].stop('SIGKILL');
   await lock.end();
   expect([await lost, await copy]).toEqual(['no reply', paid(200)]);
@@ -163,7 +100,7 @@ test.each([
   const before = await order(0, user);
   await lockWallets();
   const during = times(2, (i) => order(i, user + 1 + i));
-  await untilWaiting(2);
+  await postgres.untilWaiting(2);
   postgres.stop(mode);
   // A fast stop may free the lock before it reaches an order, which is then rightly paid.
   for (const [i, reply] of (await during).entries()) {

@@ -3,6 +3,8 @@ import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Client } from 'pg';
 
 // Debian keeps the server's programs off the PATH.
 const DEBIAN = '/usr/lib/postgresql';
@@ -41,8 +43,26 @@ export async function startPostgres() {
   const stop = (mode) => run('pg_ctl', '-w', '-m', mode, 'stop');
   run('initdb', '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--no-locale');
   start();
+
+  const url = `postgres://postgres@127.0.0.1:${port}/postgres`;
+  async function connect(to = url) {
+    const client = new Client(to).on('error', () => undefined);
+    await client.connect();
+    return client;
+  }
+  async function rows(text) {
+    const client = await connect();
+    return (await client.query(text).finally(() => client.end())).rows;
+  }
+  const waiting = () => rows("SELECT query FROM pg_stat_activity WHERE wait_event_type = 'Lock'");
   return {
-    url: `postgres://postgres@127.0.0.1:${port}/postgres`,
+    url,
+    connect,
+    rows,
+    waiting,
+    async untilWaiting(count) {
+      while ((await waiting()).length < count) await sleep(10);
+    },
     start,
     stop,
     remove() {
