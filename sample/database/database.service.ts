@@ -15,10 +15,14 @@ export abstract class StandIn {
 
 // VK waits ten seconds for a reply, so a database that hangs must fail sooner.
 const LIMITS = { connectionTimeoutMillis: 4000, query_timeout: 4000 };
+// At this level, a statement that has waited for another transaction sees what it wrote.
+// query_timeout ends only our own wait, so the server is told to give up first. The limit is set
+// for each transaction, because a pooler such as PgBouncer refuses it as a connection's setting.
+const BEGIN = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = '3s'";
 const SCHEMA_LOCK = 7_340_001; // Any number that nothing else in the database locks.
 
 const sqlOn =
-  (client: Pool | PoolClient): Sql =>
+  (client: PoolClient): Sql =>
   async <Row extends QueryResultRow>(text: string, values?: unknown[]) => {
     const { rows } = await client.query(text, values);
     return rows[0] as Row | undefined;
@@ -43,15 +47,14 @@ export class Database implements OnApplicationShutdown {
     return this.#url === undefined;
   }
 
-  readonly sql: Sql = async (text, values) => sqlOn(await this.#open())(text, values);
+  readonly sql: Sql = (text, values) => this.transaction((sql) => sql(text, values));
 
   /** Runs `work` on a connection that nothing else uses, and resolves once it is committed. */
   async transaction<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
     const client = await (await this.#open()).connect();
     let isBroken = false;
     try {
-      // At this level, a statement that has waited for another transaction sees what it wrote.
-      await client.query('BEGIN ISOLATION LEVEL READ COMMITTED');
+      await client.query(BEGIN);
       const result = await work(sqlOn(client));
       // After a failed statement, PostgreSQL answers COMMIT with ROLLBACK, and with no error.
       const { command } = await client.query('COMMIT');

@@ -115,11 +115,12 @@ test.each([
   expect(await times(4, (i) => coins(i, user + i))).toEqual([100, 100, 100, 100]);
 });
 
-test('a database that hangs has VK asked to try again', async () => {
+test('a database that hangs has VK asked to try again, and nothing goes on waiting', async () => {
   const lock = await lockWallets();
-  const reply = await order(0, 400);
+  const [reply, { status }] = await Promise.all([order(0, 400), get(0, '/wallet', 400)]);
+  const waiting = await postgres.waiting();
   await lock.end();
-  expect(reply).toEqual(TRY_AGAIN);
+  expect([reply, status, waiting]).toEqual([TRY_AGAIN, 500, []]);
   expect(await order(1, 400)).toEqual(paid(400));
   expect(await coins(0, 400)).toBe(100);
 });
