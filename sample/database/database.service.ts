@@ -19,7 +19,6 @@ const LIMITS = { connectionTimeoutMillis: 4000, query_timeout: 4000 };
 // query_timeout ends only our own wait, so the server is told to give up first. The limit is set
 // for each transaction, because a pooler such as PgBouncer refuses it as a connection's setting.
 const BEGIN = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = '3s'";
-const SCHEMA_LOCK = 7_340_001; // Any number that nothing else in the database locks.
 
 const sqlOn =
   (client: PoolClient): Sql =>
@@ -66,14 +65,6 @@ export class Database implements OnApplicationShutdown {
     } finally {
       client.release(isBroken);
     }
-  }
-
-  /** Under a lock, because even `IF NOT EXISTS` fails when two processes start together. */
-  createTables(...statements: string[]): Promise<void> {
-    return this.transaction(async (sql) => {
-      await sql('SELECT pg_advisory_xact_lock($1)', [SCHEMA_LOCK]);
-      for (const statement of statements) await sql(statement);
-    });
   }
 
   async onApplicationShutdown(): Promise<void> {

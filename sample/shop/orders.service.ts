@@ -1,6 +1,7 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { VkOrderStatusChangeReply, VkPaymentNotification } from 'nestjs-vk-auth/payments';
 import { Database } from '../database/database.service.js';
+import { createMissing } from '../database/schema.js';
 import { ITEMS, lookUp } from './catalogue.js';
 
 type Order = Extract<VkPaymentNotification, { status: 'chargeable' | 'refunded' }>;
@@ -12,12 +13,12 @@ interface Row {
 }
 
 // A test order can have the id of a live one, and must not buy real coins.
-const ORDERS = `CREATE TABLE IF NOT EXISTS orders (
+const ORDERS = `CREATE TABLE orders (
   id bigint GENERATED ALWAYS AS IDENTITY,
   app_id bigint, is_test boolean, order_id bigint,
   vk_id bigint NOT NULL, coins integer NOT NULL, refunded boolean NOT NULL,
   PRIMARY KEY (app_id, is_test, order_id))`;
-const WALLETS = `CREATE TABLE IF NOT EXISTS wallets (
+const WALLETS = `CREATE TABLE wallets (
   vk_id bigint, is_test boolean, coins bigint NOT NULL,
   PRIMARY KEY (vk_id, is_test))`;
 
@@ -29,7 +30,7 @@ export class Orders implements OnModuleInit {
   constructor(private readonly db: Database) {}
 
   onModuleInit(): Promise<void> {
-    return this.db.createTables(ORDERS, WALLETS);
+    return createMissing(this.db, { orders: ORDERS, wallets: WALLETS });
   }
 
   /** One transaction records the order and moves the coins. A repeat gets the first reply. */

@@ -4,6 +4,7 @@ import type {
   VkSubscriptionStatusChangeReply,
 } from 'nestjs-vk-auth/payments';
 import { Database } from '../database/database.service.js';
+import { createMissing } from '../database/schema.js';
 import { lookUp, PLANS } from './catalogue.js';
 
 type Change = Extract<VkPaymentNotification, { subscription_id: unknown }>;
@@ -22,15 +23,15 @@ interface Row {
   next_bill_time: Date | null;
 }
 
-const SUBSCRIPTIONS = `CREATE TABLE IF NOT EXISTS subscriptions (
+const SUBSCRIPTIONS = `CREATE TABLE subscriptions (
   id bigint GENERATED ALWAYS AS IDENTITY,
   app_id bigint, is_test boolean, subscription_id text,
   vk_id bigint NOT NULL, plan text NOT NULL, status text NOT NULL, next_bill_time timestamptz,
   PRIMARY KEY (app_id, is_test, subscription_id))`;
 // Tables of format 1 lack this column.
 const PENDING_CANCEL = `ALTER TABLE subscriptions
-  ADD COLUMN IF NOT EXISTS pending_cancel boolean NOT NULL DEFAULT false`;
-const BY_USER = 'CREATE INDEX IF NOT EXISTS subscriptions_by_user ON subscriptions (vk_id)';
+  ADD COLUMN pending_cancel boolean NOT NULL DEFAULT false`;
+const BY_USER = 'CREATE INDEX subscriptions_by_user ON subscriptions (vk_id)';
 
 const THIS_ONE = '(app_id, is_test, subscription_id) = ($1, $2, $3)';
 
@@ -40,7 +41,11 @@ export class Subscriptions implements OnModuleInit {
   constructor(private readonly db: Database) {}
 
   onModuleInit(): Promise<void> {
-    return this.db.createTables(SUBSCRIPTIONS, PENDING_CANCEL, BY_USER);
+    return createMissing(this.db, {
+      subscriptions: SUBSCRIPTIONS,
+      'subscriptions.pending_cancel': PENDING_CANCEL,
+      subscriptions_by_user: BY_USER,
+    });
   }
 
   apply(change: Change, isTest: boolean): Promise<VkSubscriptionStatusChangeReply> {

@@ -1,6 +1,7 @@
 import { ForbiddenException, Injectable, type OnModuleInit } from '@nestjs/common';
 import type { VkLaunchParams } from 'nestjs-vk-auth';
 import { Database } from '../database/database.service.js';
+import { createMissing } from '../database/schema.js';
 
 /** A user's id on VK or on Odnoklassniki. The other one is `null`. */
 export interface Account {
@@ -23,7 +24,7 @@ interface Row {
 }
 
 // To ban a user: UPDATE users SET banned = true WHERE vk_id = 42
-const USERS = `CREATE TABLE IF NOT EXISTS users (
+const USERS = `CREATE TABLE users (
   id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
   vk_id bigint UNIQUE,
   ok_id bigint UNIQUE,
@@ -36,7 +37,7 @@ export class Users implements OnModuleInit {
   constructor(private readonly db: Database) {}
 
   onModuleInit(): Promise<void> {
-    return this.db.createTables(USERS);
+    return createMissing(this.db, { users: USERS });
   }
 
   /** Finds or creates the user, and gives `null` for a banned one. */

@@ -6,52 +6,140 @@ import { APP_ENV, launch } from '../support/launches.js';
 import { startPostgres } from '../support/postgres.js';
 import { startSample } from '../support/sample.js';
 import { notify, times } from '../support/shop.js';
+import { SUBSCRIPTION } from '../support/webhook.js';
 
-let postgres;
+const TABLES = ['users', 'orders', 'wallets', 'subscriptions'];
+/** The locks that pg_dump holds. */
+const BACKUP = `BEGIN; LOCK ${TABLES} IN ACCESS SHARE MODE`;
+
+let postgres, url;
+let databases = 0;
+const toStop = [];
+
 beforeAll(async () => void (postgres = await startPostgres()), 120_000);
 afterAll(() => postgres?.remove());
+beforeEach(async () => {
+  await postgres.rows(`CREATE DATABASE shop_${++databases}`);
+  url = postgres.url.replace(/postgres$/, `shop_${databases}`);
+});
+afterEach(() => Promise.all(toStop.splice(0).map((stop) => stop())));
+
+async function start(DATABASE_URL = url) {
+  const sample = await startSample({ ...APP_ENV, DATABASE_URL });
+  toStop.push(sample.stop);
+  return sample;
+}
+
+/** A connection that has run these statements, and stays open. */
+async function session(statements) {
+  const client = await postgres.connect(url);
+  toStop.push(() => client.end());
+  await client.query(statements);
+  return client;
+}
+
+const tablesOf = (format) => session(readFileSync(`test/postgres/format-${format}.sql`, 'utf8'));
+
+async function expectToSell({ url: at, output }, id) {
+  expect(output).toMatch(/^Serving/);
+  const order = { user_id: id, order_id: id };
+  const subscription = { ...SUBSCRIPTION, user_id: id, item_id: 'vip_month', subscription_id: id };
+  await Promise.all([notify(at, order), notify(at, subscription)]);
+  const wallet = request(at).get('/wallet');
+  const { body } = await wallet.set(headersOf(launch({ vk_user_id: id })));
+  expect(body).toMatchObject({ coins: 100, vip: true });
+}
 
 test('processes that start together create the tables once', async () => {
-  await postgres.rows('CREATE DATABASE empty');
-  const DATABASE_URL = postgres.url.replace(/postgres$/, 'empty');
   // Both wait for these tables, and are let go in the same moment.
-  const blocker = await postgres.connect(DATABASE_URL);
-  await blocker.query('BEGIN; CREATE TABLE users (); CREATE TABLE orders ()');
-  const starting = times(2, () => startSample({ ...APP_ENV, DATABASE_URL }));
+  const blocker = await session('BEGIN; CREATE TABLE users (); CREATE TABLE orders ()');
+  const starting = times(2, () => start());
   await postgres.untilWaiting(2);
   await blocker.end();
-  const started = await starting;
-  await Promise.all(started.map((sample) => sample.stop()));
-  for (const { output } of started) expect(output).toMatch(/^Serving/);
+  for (const [i, sample] of (await starting).entries()) await expectToSell(sample, 100 + i);
 }, 60_000);
 
-test('tables of format 1 open whole, in two processes at once', async () => {
-  await postgres.rows('CREATE DATABASE format_1');
-  const DATABASE_URL = postgres.url.replace(/postgres$/, 'format_1');
-  const db = await postgres.connect(DATABASE_URL);
-  await db.query(readFileSync('test/postgres/format-1.sql', 'utf8'));
-  async function dump() {
-    const tables = ['users', 'orders', 'wallets', 'subscriptions'];
-    const results = await db.query(tables.map((name) => `TABLE ${name} ORDER BY 1, 2;`).join(''));
-    return results.map((result) => result.rows);
-  }
-  const before = await dump();
-  const started = await times(2, () => startSample({ ...APP_ENV, DATABASE_URL }));
-  try {
+test.each([
+  [1, false],
+  [2, true],
+])(
+  'tables of format %d open whole, in two processes at once',
+  async (format, isEnding) => {
+    const db = await tablesOf(format);
+    async function dump() {
+      const results = await db.query(TABLES.map((name) => `TABLE ${name} ORDER BY 1, 2;`).join(''));
+      return results.map((result) => result.rows);
+    }
+    const before = await dump();
+    const started = await times(2, () => start());
     expect(await dump()).toMatchObject(before);
-    for (const { url } of started) {
+    for (const sample of started) {
       const read = (path, vk_user_id = 42) =>
-        request(url)
+        request(sample.url)
           .get(path)
           .set(headersOf(launch({ vk_user_id })));
       await read('/wallet').expect({ coins: 100, vip: true, test: { coins: 0, vip: false } });
-      await read('/wallet/subscription').expect({ subscription: { id: '9', isEnding: false } });
+      await read('/wallet/subscription').expect({ subscription: { id: '9', isEnding } });
       expect((await read('/profile')).body).toMatchObject({ id: '1', phone: '7001' });
       await read('/profile', 43).expect(403);
-      expect(await notify(url)).toEqual({ response: { order_id: 5, app_order_id: 1 } });
+      expect(await notify(sample.url)).toEqual({ response: { order_id: 5, app_order_id: 1 } });
     }
     expect(await dump()).toMatchObject(before);
-  } finally {
-    await Promise.all([db.end(), ...started.map((sample) => sample.stop())]);
+  },
+  60_000,
+);
+
+describe('on tables that are current', () => {
+  test('a second process starts during a backup, and both sell', async () => {
+    const first = await start();
+    await session(BACKUP);
+    const second = await start();
+    expect(await postgres.waiting()).toEqual([]);
+    await expectToSell(first, 100);
+    await expectToSell(second, 101);
+  });
+
+  test('a start waits for no lock at all', async () => {
+    await tablesOf(2);
+    await session(`BEGIN; LOCK ${TABLES}; SELECT pg_advisory_xact_lock(7340001)`);
+    expect((await start()).output).toMatch(/^Serving/);
+  });
+});
+
+describe('a role that may not change the schema', () => {
+  async function startAsClerk() {
+    const role = `clerk_${databases}`;
+    await session(`CREATE ROLE ${role} LOGIN; REVOKE CREATE ON SCHEMA public FROM PUBLIC;
+      GRANT SELECT, INSERT, UPDATE ON ${TABLES} TO ${role}`);
+    return start(url.replace('postgres@', `${role}@`));
   }
+
+  test('runs the shop', async () => {
+    await tablesOf(2);
+    await expectToSell(await startAsClerk(), 100);
+  });
+
+  test('is told when a migration is due', async () => {
+    await tablesOf(1);
+    const { status, output } = await startAsClerk();
+    expect(status).toBe(1);
+    expect(output).toMatch(/^.*pending_cancel.*a role that may change the schema\.\n$/);
+  });
+});
+
+test('a migration gives up during a backup, says why, and leaves nothing queued', async () => {
+  await tablesOf(1);
+  const backup = await session(BACKUP);
+  const starting = times(3, () => start());
+  await postgres.untilWaiting(3);
+  // As an older process would read, behind the migration's request.
+  await session("SET statement_timeout = '3s'; TABLE subscriptions");
+  for (const { status, output } of await starting) {
+    expect(status).toBe(1);
+    expect(output).toMatch(/^.*subscriptions\.pending_cancel.*such as a backup.*\n$/);
+  }
+  expect(await postgres.waiting()).toEqual([]);
+
+  await backup.end();
+  await expectToSell(await start(), 100);
 }, 60_000);

@@ -1,0 +1,52 @@
+import type { Database, Sql } from './database.service.js';
+
+const SCHEMA_LOCK = 7_340_001; // Any number that nothing else in the database locks.
+
+const IS_BUSY =
+  'Another session, such as a backup, is using the tables. Start again once it has ended.';
+/** By PostgreSQL's error code. */
+const REMEDIES: Partial<Record<string, string>> = {
+  '55P03': IS_BUSY,
+  '57014': `It took too long. ${IS_BUSY}`,
+  '42501': 'Start once with a role that may change the schema.',
+};
+
+/**
+ * Runs each statement whose table, index or `table.column` is missing, in the order given.
+ *
+ * `IF NOT EXISTS` would not do. It takes its lock before it looks, so during a backup it waits,
+ * and every later query on that table waits behind it.
+ */
+export async function createMissing(
+  db: Database,
+  statements: Record<string, string>,
+): Promise<void> {
+  for (const [name, statement] of Object.entries(statements)) {
+    if (await exists(db.sql, name)) continue;
+    try {
+      await db.transaction(async (sql) => {
+        // Processes that start together take turns, and the later ones find the work done.
+        await sql('SELECT pg_advisory_xact_lock($1)', [SCHEMA_LOCK]);
+        if (await exists(sql, name)) return;
+        // Shorter than a statement's limit, so that the queries behind this one still succeed.
+        await sql("SET LOCAL lock_timeout = '2s'");
+        await sql(statement);
+      });
+    } catch (cause) {
+      const { code = '', message } = cause as NodeJS.ErrnoException;
+      const remedy = REMEDIES[code] ?? message;
+      throw new Error(`The database needs ${name}, which cannot be added. ${remedy}`, { cause });
+    }
+  }
+}
+
+/** Reads only the catalogue, so no backup or writer can hold it up. */
+async function exists(sql: Sql, name: string): Promise<boolean> {
+  const [relation, column] = name.split('.');
+  const row = await sql(
+    `SELECT 1 FROM pg_attribute
+     WHERE attrelid = to_regclass($1) AND attname = COALESCE($2, attname) LIMIT 1`,
+    [relation, column],
+  );
+  return row !== undefined;
+}
