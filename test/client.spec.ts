@@ -4,6 +4,7 @@ import { All, Controller, Redirect, Req, UnauthorizedException, UseGuards } from
 import { VkAuthModule, VkLaunch, VkLaunchGuard } from 'nestjs-vk-auth';
 import { createVkClient } from 'nestjs-vk-auth/client';
 import { boot } from './support/apps.js';
+import { ago, clientsOf, failing, fresh, silent } from './support/client.js';
 import { APP, expired, forged, HOUR, launch, pairsOf, setClock } from './support/launches.js';
 import { times } from './support/shop.js';
 
@@ -43,19 +44,7 @@ beforeEach(() => void (seen = []));
 afterEach(() => void jest.useRealTimers());
 afterAll(() => Promise.all([server.close(), other.close()]));
 
-const fresh = async (overrides = {}) => pairsOf(launch(overrides).query);
-const failing = () => Promise.reject({ error_type: 'client_error' });
-const silent = () => new Promise(() => {});
-const ago = (ms) => launch({ vk_ts: new Date(Date.now() - ms) });
-
-function client(options = {}, answer = fresh) {
-  const [send, onExpired] = [jest.fn(() => answer()), jest.fn()];
-  const defaults = { bridge: { send }, baseUrl: server.url, launch: launch().query, onExpired };
-  return { ...createVkClient({ ...defaults, ...options }), send, onExpired };
-}
-/** Its launch is expired, and only the server knows. */
-const unaware = (answer = fresh) =>
-  client({ launch: expired().query, ttlSeconds: Infinity }, answer);
+const { client, unaware } = clientsOf(() => server.url);
 
 describe('getLaunch', () => {
   const { query } = launch({ vk_ref: 'ссылка & co?' });

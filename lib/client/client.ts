@@ -1,4 +1,5 @@
 import { keepLaunch } from './launch.js';
+import { readRefusal } from './refusal.js';
 import type { VkClient, VkClientOptions } from './types.js';
 
 // There is none in server-side rendering.
@@ -50,28 +51,31 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
     const failures = keeper.failures();
     const sent = await unlessAborted(keeper.get(), request.signal);
     const response = await send(request.clone(), sent);
-    if (!(await isExpiry(response))) return response;
+    const reading = readRefusal(response);
+    if (response.status !== 401) {
+      // The caller does not wait for this, since the body may be a stream.
+      void reading.then((refusal) => refusal && keeper.renew(sent, failures));
+      return response;
+    }
+
+    const refusal = await reading;
+    if (refusal !== 'refused') {
+      const isExpiry =
+        refusal === 'unclear' ? keeper.isOld(response.headers.get('date')) : refusal === 'expired';
+      if (isExpiry) await unlessAborted(keeper.renew(sent, failures), request.signal);
+      return response;
+    }
 
     const fresh = await unlessAborted(keeper.replace(sent, failures), request.signal);
     if (!fresh) keeper.giveUp(sent);
     // Before a redirect, the request may have had its effect.
     if (!fresh || response.redirected) return response;
     const second = await send(request, fresh);
-    if (await isExpiry(second)) keeper.giveUp(fresh);
+    if (second.status === 401 && (await readRefusal(second)) === 'refused') keeper.giveUp(fresh);
     return second;
   }
 
   return { getLaunch, fetch: fetchWithLaunch };
-}
-
-async function isExpiry(response: Response): Promise<boolean> {
-  const body: unknown =
-    response.status === 401 &&
-    (await response
-      .clone()
-      .json()
-      .catch(() => null));
-  return (body as { errorCode?: unknown } | null)?.errorCode === 'VK_LAUNCH_EXPIRED';
 }
 
 function unlessAborted<Value>(work: Promise<Value>, signal: AbortSignal): Promise<Value> {

@@ -7,10 +7,14 @@ export interface Keeper {
   get(): Promise<string>;
   /** Replaces a launch that the server has called expired. Gives nothing where it cannot. */
   replace(refused: string, since?: number): Promise<string | undefined>;
+  /** `replace`, for a request that is not repeated. It gives up if it gets no newer launch. */
+  renew(refused: string, since: number): Promise<void>;
   /** Tells the app that this launch is its last. */
   giveUp(refused: string): void;
   /** Whether the launch has been held for longer than the TTL, and so is expired by any clock. */
   isOutlived(): boolean;
+  /** Whether it has expired by a reply's `Date` header or, without one, by the device's clock. */
+  isOld(date: string | null): boolean;
   /** For `since`: a failure after it is not waited for again. */
   failures(): number;
 }
@@ -23,7 +27,8 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
 
   let launch = credentialIn(options.launch?.replace(/^[^?&=]*\?|#.*/g, '') ?? '');
   let receivedAt = Date.now();
-  let dueAt = Math.min(signedAt(launch), receivedAt) + ttl - margin;
+  let endsAt = Math.min(signedAt(launch), receivedAt) + ttl;
+  let dueAt = endsAt - margin;
   let failures = 0;
   let asking: Promise<string> | undefined;
   let lost: string | undefined;
@@ -33,7 +38,8 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
     const fresh = await askBridge(bridge);
     if (fresh && signedAt(fresh) !== signedAt(launch)) {
       receivedAt = start;
-      dueAt = start + ttl - margin;
+      endsAt = start + ttl;
+      dueAt = endsAt - margin;
     } else {
       // Or every request would wait for a bridge that has nothing to give.
       dueAt = Date.now() + margin / 2;
@@ -50,17 +56,29 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
     onExpired?.();
   }
 
+  async function replace(refused: string, since = failures): Promise<string | undefined> {
+    if (launch !== refused) return launch;
+    return (since === failures && (await refresh())) || undefined;
+  }
+
+  const isOutlived = (): boolean => Date.now() - receivedAt > ttl;
+
   return {
     giveUp,
+    replace,
+    isOutlived,
     failures: () => failures,
-    isOutlived: () => Date.now() - receivedAt > ttl,
     async get() {
       if (!launch || asking || Date.now() >= dueAt) await refresh();
       return launch;
     },
-    async replace(refused, since = failures) {
-      if (launch !== refused) return launch;
-      return (since === failures && (await refresh())) || undefined;
+    async renew(refused, since) {
+      await replace(refused, since);
+      if (signedAt(launch) === signedAt(refused)) giveUp(launch);
+    },
+    isOld(date) {
+      const isPast = date ? Date.parse(date) - signedAt(launch) >= ttl : Date.now() > endsAt;
+      return launch !== '' && (isPast || isOutlived());
     },
   };
 }

@@ -1,0 +1,23 @@
+import { jest } from '@jest/globals';
+import { createVkClient } from 'nestjs-vk-auth/client';
+import { expired, launch, pairsOf } from './launches.js';
+
+// How a bridge may answer.
+export const fresh = async (overrides = {}) => pairsOf(launch(overrides).query);
+export const failing = () => Promise.reject({ error_type: 'client_error' });
+export const silent = () => new Promise(() => {});
+
+export const ago = (ms) => launch({ vk_ts: new Date(Date.now() - ms) });
+
+/** Makes clients of a server, with their bridge's `send` and their `onExpired` as mocks. */
+export function clientsOf(urlOf) {
+  function client(options = {}, answer = fresh) {
+    const [send, onExpired] = [jest.fn(() => answer()), jest.fn()];
+    const defaults = { bridge: { send }, baseUrl: urlOf(), launch: launch().query, onExpired };
+    return { ...createVkClient({ ...defaults, ...options }), send, onExpired };
+  }
+  /** Its launch is expired, and only the server knows. */
+  const unaware = (answer = fresh) =>
+    client({ launch: expired().query, ttlSeconds: Infinity }, answer);
+  return { client, unaware };
+}
