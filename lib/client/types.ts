@@ -2,7 +2,10 @@
 export interface VkClientOptions {
   /** VK Bridge, or anything with its `send`. Without it, a launch is never refreshed. */
   bridge?: { send(method: 'VKWebAppGetLaunchParams'): Promise<unknown> } | undefined;
-  /** Relative addresses resolve against it, and only its origin gets the launch. Default: the page. */
+  /**
+   * Only its origin gets the launch. Addresses resolve against it as links do, so a path in it is
+   * not a prefix. Default: the page.
+   */
   baseUrl?: string | URL | undefined;
   /** As on the server. Default: `authorization`. */
   header?: string | undefined;

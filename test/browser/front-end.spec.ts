@@ -1,11 +1,12 @@
 // The manual's front-end examples under dev, on another origin than a real guard with a short TTL.
 import { writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ApolloDriver } from '@nestjs/apollo';
-import { Controller, Get, Headers } from '@nestjs/common';
+import { Body, Controller, Get, Headers, Post, Redirect, Req } from '@nestjs/common';
 import { buildSync } from 'esbuild';
-import { VkLaunch } from 'nestjs-vk-auth';
+import { VkLaunch, VkPublic } from 'nestjs-vk-auth';
 import { kept, log, openApp, PACKED, page, startPackedDev } from '../support/browser.js';
 import { serve } from '../support/dev.js';
 import { editFile } from '../support/examples.js';
@@ -33,9 +34,27 @@ class MeController {
   me(@VkLaunch('vk_user_id') id, @Headers('referer') referer) {
     return { id, referer };
   }
+
+  @Post('photos')
+  async upload(@Req() request) {
+    return { bytes: (await buffer(request)).length };
+  }
+
+  @Post('notes')
+  note(@Body() body) {
+    return body;
+  }
+
+  @Post('visits')
+  @VkPublic()
+  @Redirect('/me', 303)
+  visit() {
+    visits++;
+  }
 }
 
 let api, front, dev, script;
+let visits = 0;
 
 const fillIn = (name, from, to) => editFile(join(FOLDER, name), (code) => code.replace(from, to));
 
@@ -105,11 +124,43 @@ test('every kind of call goes on working through two expiries', async () => {
 });
 
 describe('a client that does not know how short the TTL is', () => {
-  const openExpired = () => openApp(`${dev.url}?vk_ts=${Math.floor(Date.now() / 1000) - 60}`);
+  async function openExpired(kind = 'axios') {
+    // Or the socket would be refused first, and have the launch replaced.
+    if (kind !== 'socket') await page.routeWebSocket(/socket\.io/, () => undefined);
+    return openApp(`${dev.url}?vk_ts=${Math.floor(Date.now() / 1000) - 60}`);
+  }
 
   test.each(['fetch', 'axios', 'socket'])('recovers from the refusal with %s', async (kind) => {
-    const app = await openExpired();
+    const app = await openExpired(kind);
     expect(await app.evaluate(CALLS[kind])).toBe(42);
+  });
+
+  test.each([
+    ['JSON', "post('/me/notes', { text: 'я' }).then(({ data }) => data.text)", 'я'],
+    ['a blob', "get('/me', { responseType: 'blob' }).then(({ status }) => status)", 200],
+  ])('repeats an axios call for %s', async (_, code, result) => {
+    const app = await openExpired();
+    expect(await app.evaluate(`examples.http.${code}`)).toBe(result);
+  });
+
+  test('uploads with axios, and reports progress', async () => {
+    const app = await openExpired();
+    const [bytes, progress] = await app.evaluate(`(async () => {
+      const [form, progress] = [new FormData(), []];
+      form.append('photo', new Blob([new Uint8Array(2e6)]));
+      const onUploadProgress = (event) => progress.push(event.progress);
+      const { data } = await examples.http.post('/me/photos', form, { onUploadProgress });
+      return [data.bytes, progress];
+    })()`);
+    expect(bytes).toBeGreaterThan(2e6);
+    expect(progress.at(-1)).toBe(1);
+  });
+
+  test('does not repeat an axios call that was served before a redirect', async () => {
+    const app = await openExpired();
+    const visit = "examples.http.post('/me/visits').then((r) => r.status, (e) => e.status)";
+    expect([await app.evaluate(visit), visits]).toEqual([401, 1]);
+    expect([await app.evaluate(visit), visits]).toEqual([200, 2]);
   });
 
   test('connects again after a message gets VK_LAUNCH_EXPIRED', async () => {
@@ -134,13 +185,40 @@ test('Referer is the origin alone', async () => {
   expect(referers).toEqual(Array(2).fill({ id: 42, referer: `${front.url}/` }));
 });
 
-test('the app is asked to reopen when the bridge has no fresh launch', async () => {
+test('axios gives another origin no launch, even where that calls it expired', async () => {
+  const seen = [];
+  const other = kept(
+    await serve(({ method, headers }, response) => {
+      seen.push(headers);
+      response.setHeader('Access-Control-Allow-Origin', '*');
+      response.setHeader('Access-Control-Allow-Headers', 'Authorization');
+      response.writeHead(method === 'GET' ? 401 : 204).end('{"errorCode":"VK_LAUNCH_EXPIRED"}');
+    }),
+  );
+  const app = await openApp(dev.url);
+  for (const call of [
+    `'${other.url}'`,
+    `'${other.url.replace('http:', '')}'`,
+    `'/me', { baseURL: '${other.url}' }`,
+    `'${other.url}', { headers: { Authorization: 'Bearer theirs' } }`,
+  ]) {
+    expect(await app.evaluate(`examples.http.get(${call}).catch((e) => e.status)`)).toBe(401);
+  }
+  expect(JSON.stringify(seen)).not.toContain('sign=');
+});
+
+test.each([
+  ['fetch', 'examples.me()'],
+  ['axios', "examples.http.get('/me').catch(({ response }) => response.data)"],
+  ['GraphQL', "examples.ask('{ guarded }').then(({ errors }) => errors[0].extensions)"],
+])('with %s, the app is asked to reopen when the bridge has no fresh launch', async (_, code) => {
   const replies = resolve(FOLDER, 'replies.json');
   writeFileSync(replies, '{ "VKWebAppGetLaunchParams": { "error_type": "client_error" } }');
   const stale = await startPackedDev([front.url, 'vk_ts=1700000000', '--replies', replies]);
   const alerts = [];
   await page.exposeFunction('alert', (words) => alerts.push(words));
   const app = await openApp(stale.url);
-  expect(await app.evaluate('examples.me()')).toMatchObject({ errorCode: 'VK_LAUNCH_EXPIRED' });
+  expect(await app.evaluate(code)).toMatchObject({ errorCode: 'VK_LAUNCH_EXPIRED' });
+  while (alerts.length === 0) await sleep(20);
   expect(alerts).toEqual(['Please close the app and open it again.']);
 });
