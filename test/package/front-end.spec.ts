@@ -1,4 +1,4 @@
-// The packed package in a front end's project, which has no Nest.
+// The packed package in projects that are no Nest app.
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -21,20 +21,26 @@ function emptyProject(name) {
   return project;
 }
 
+const loadersOf = (name) => [
+  ['module', `(await import('${name}'))`],
+  ['commonjs', `require('${name}')`],
+];
+
 test(
   'in a new Vite project, the client type-checks and adds under 2 KB',
   () => {
     run(root, 'npx', '--yes', 'create-vite@9', 'app', '--template=vanilla-ts', '--no-interactive');
     const app = join(root, 'app');
     install(app, tarball, '@vkontakte/vk-bridge');
-    expect(readdirSync(join(app, 'node_modules')).join()).not.toMatch(/@nestjs|@types\b|rxjs/);
 
     function sizeOf(main) {
       writeFileSync(join(app, 'src/main.ts'), main);
       run(app, 'npm', 'run', 'build');
       const assets = join(app, 'dist/assets');
       const script = readdirSync(assets).find((name) => name.endsWith('.js'));
-      return gzipSync(readFileSync(join(assets, script))).length;
+      const bundle = readFileSync(join(assets, script), 'utf8');
+      expect(bundle).not.toMatch(/nestjs|rxjs|Reflect\.defineMetadata/);
+      return gzipSync(bundle).length;
     }
     const start = "import bridge from '@vkontakte/vk-bridge'; bridge.send('VKWebAppInit');";
     const before = sizeOf(start);
@@ -53,10 +59,24 @@ test(
 );
 
 test(
-  'it installs alone, and the client and every command work',
+  'a bare install runs the authenticator',
+  () => {
+    const project = emptyProject('bare');
+    install(project, tarball);
+    const verify = ".VkMiniAppAuthenticator)({ appId: 1, appSecret: 'k' }).verify('').ok";
+    for (const [type, load] of loadersOf('nestjs-vk-auth')) {
+      const code = `console.log(new (${load}${verify})`;
+      expect(run(project, 'node', `--input-type=${type}`, '-e', code).trim()).toBe('false');
+    }
+  },
+  5 * MINUTES,
+);
+
+test(
+  'without its peers, the client and every command work',
   async () => {
     const project = emptyProject('alone');
-    install(project, tarball);
+    install(project, tarball, '--omit=peer');
     const installed = readdirSync(join(project, 'node_modules')).filter((name) => name[0] !== '.');
     expect(installed).toEqual(['nestjs-vk-auth']);
 
@@ -66,10 +86,7 @@ test(
     const launch = cli('sign', 'vk_user_id=42').replace('Bearer ', '');
     expect(JSON.parse(cli('inspect', '--json', launch))).toMatchObject({ ok: true });
     const ask = `.createVkClient({ launch: '${launch}' }).getLaunch().then(console.log)`;
-    for (const [type, load] of [
-      ['module', "(await import('nestjs-vk-auth/client'))"],
-      ['commonjs', "require('nestjs-vk-auth/client')"],
-    ]) {
+    for (const [type, load] of loadersOf('nestjs-vk-auth/client')) {
       expect(run(project, 'node', `--input-type=${type}`, '-e', load + ask).trim()).toBe(launch);
     }
 
@@ -91,7 +108,7 @@ test(
   () => {
     const project = emptyProject('nest-9');
     expect(() => install(project, tarball, '@nestjs/common@9')).toThrow(
-      /ERESOLVE.*peerOptional @nestjs\/common/s,
+      /ERESOLVE.*peer @nestjs\/common/s,
     );
   },
   5 * MINUTES,
