@@ -126,6 +126,10 @@ test('the copies are in flight together', async () => {
   expect((await pay({ chargeable })).status).toBe(0);
 });
 
+test.each([[[]], [['--subscription']]])('with %j, expiration may be 0', async (flags) => {
+  expect((await pay(offering({ expiration: 0 }), flags)).steps).toBe('ok ok ok');
+});
+
 test('an HTTP refusal of the forged order will do', async () => {
   expect((await pay({ forged: withStatus(403) })).steps).toBe('ok ok ok');
 });

@@ -28,7 +28,10 @@ const OFFER: Shape = {
   price: ['a whole number of votes, from 1', whole(1)],
   item_id: optional(['text or a whole number', (value) => TEXT[1](value) || WHOLE[1](value)]),
   photo_url: optional(TEXT),
-  expiration: optional(['from 600 to 604800 seconds', whole(600, 604_800)]),
+  expiration: optional([
+    '0, or from 600 to 604800 seconds',
+    (value) => value === 0 || whole(600, 604_800)(value),
+  ]),
 };
 
 export const ITEM: Shape = { ...OFFER, discount: optional(WHOLE) };

@@ -58,6 +58,7 @@ interface Offer {
   price: number;
   item_id?: string | number;
   photo_url?: string;
+  /** For how many seconds VK may cache this reply: 600 to 604,800, or 0 for not at all. */
   expiration?: number;
 }
 
