@@ -157,6 +157,7 @@ test.concurrent.each([
   ['has another key', { ask: () => error(10) }, ASK, 'VK_APP_SECRET'],
   ['has no such item', { ask: () => error(20) }, ASK, 'Check item='],
   ['does not wrap', { ask: () => OFFER }, ASK, 'not inside'],
+  ['responds with a number', { chargeable: () => ({ response: 1 }) }, PAY, 'must be an object'],
   ['wraps twice', { ask: () => ({ response: { response: OFFER } }) }, ASK, 'once too often'],
   ['gives no title', offering({ title: undefined }), ASK, 'response.title'],
   ['gives a price as text', offering({ price: '7' }), ASK, 'response.price'],

@@ -97,11 +97,11 @@ export function responseOf(answer: Answer, shape: Shape): Members {
     throw new Failure(expected, text, BY_CODE[code] ?? "The server refuses. See the server's log.");
   }
   if (!isObject(response)) {
-    throw new Failure(
-      expected,
-      text,
-      'The result is not inside "response", or something wraps it.',
-    );
+    const cause =
+      response === undefined
+        ? 'The result is not inside "response", or something wraps it.'
+        : '"response" must be an object, such as {"order_id":1} for an order.';
+    throw new Failure(expected, text, cause);
   }
   for (const [name, [wanted, holds]] of Object.entries(shape)) {
     if (holds(response[name])) continue;
