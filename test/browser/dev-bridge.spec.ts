@@ -25,6 +25,7 @@ beforeAll(async () => {
 const open = (rest = '', tab = page) => openApp(dev.url + rest, tab);
 const launchOf = (frame) => authenticator.getLaunchParams(frame.url());
 const notice = (words) => page.getByRole('alert').getByText(words).waitFor();
+const onLocalhost = (url) => url.replace('127.0.0.1', 'localhost');
 const eventsOf = (frame) => frame.evaluate(() => window.events);
 
 /** Does something that opens the app anew, and gives its frame. */
@@ -52,6 +53,12 @@ describe("the page's address", () => {
     const infos = await Promise.all([first, second].map((one) => send(one, 'VKWebAppGetUserInfo')));
     expect(infos.map(({ id }) => id)).toEqual([7, 8]);
     expect((await reopened(() => page.evaluate("location.hash = 'b'"))).url()).toMatch(/#b$/);
+  });
+
+  test("has the front end's host name, so that the app gets its own storage", async () => {
+    const own = await startPackedDev([onLocalhost(`${front.url}/stores`)]);
+    expect(own.url).toMatch(/^http:\/\/localhost:\d+\/$/);
+    expect(await (await openApp(own.url)).evaluate('localStorage.started')).toBe('yes');
   });
 
   test('is set by the controls', async () => {
@@ -397,8 +404,15 @@ describe('the page explains', () => {
   test('an app that sends no VKWebAppInit, until it does', async () => {
     await page.goto((await startPackedDev([`${front.url}/silent`])).url);
     await notice('has not sent VKWebAppInit');
+    expect(await page.getByRole('alert').textContent()).not.toContain('storage');
     await send(page.frames()[1], 'VKWebAppInit');
     expect(await page.getByRole('alert').textContent()).toBe('');
+  });
+
+  test('that storage may be blocked, where the app is on another site', async () => {
+    const own = await startPackedDev([`${front.url}/silent`]);
+    await page.goto(onLocalhost(own.url));
+    await notice(/has not sent VKWebAppInit.*blocked storage/);
   });
 
   test('a field that cannot be read', async () => {

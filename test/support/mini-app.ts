@@ -11,6 +11,7 @@ const BRIDGE = readFileSync('node_modules/@vkontakte/vk-bridge/dist/browser.min.
 const PAGE = `<!doctype html><script src="/bridge.js"></script><script>
   events = [];
   addEventListener('message', ({ data }) => events.push(data));
+  if (location.pathname === '/stores') localStorage.setItem('started', 'yes');
   if (location.pathname !== '/silent') vkBridge.send('VKWebAppInit');
 </script>`;
 

@@ -18,13 +18,15 @@ const PORT_FAULTS: Record<string, string> = { EADDRINUSE: 'in use', EACCES: 'not
 /** Resolves once the page is served. The server then keeps the process alive. */
 export async function devCommand(args: string[]): Promise<number> {
   const { settings, port } = readSettings(args);
-  const address = await serve(port, createApi(settings)).catch((error: unknown) => {
+  const ownPort = await serve(port, createApi(settings)).catch((error: unknown) => {
     const fault = PORT_FAULTS[(error as NodeJS.ErrnoException).code ?? ''];
     if (!fault) throw error;
     throw new UsageError(`Port ${port} is ${fault}. Give another --port, or 0 for a free one.`);
   });
   if (process.stdout.isTTY) console.error('Open this address in a browser. Ctrl+C stops it.');
-  console.log(address);
+  // To a browser the two names are two sites, and a frame from another site may be denied its storage.
+  const name = settings.frontEnd.hostname === 'localhost' ? 'localhost' : '127.0.0.1';
+  console.log(`http://${name}:${ownPort}/`);
   return 0;
 }
 

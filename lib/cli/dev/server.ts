@@ -40,8 +40,8 @@ const HEADERS = {
   'Cache-Control': 'no-store',
 };
 
-/** Gives the page's address. */
-export async function serve(port: number, endpoints: Endpoints): Promise<string> {
+/** Gives the port that it listens on. */
+export async function serve(port: number, endpoints: Endpoints): Promise<number> {
   const files = readPage();
   const server = createServer((request, response) => {
     void answer(request, files, endpoints)
@@ -53,7 +53,7 @@ export async function serve(port: number, endpoints: Endpoints): Promise<string>
       });
   });
   await once(server.listen(port, HOST), 'listening');
-  return `http://${HOST}:${(server.address() as AddressInfo).port}/`;
+  return (server.address() as AddressInfo).port;
 }
 
 // Read once, so that no request ever names a file.

@@ -13,6 +13,9 @@ const PHONES = /^mobile_|^(?:android|iphone|ipad|mvk)_/;
 const NO_INIT =
   "The app has not sent VKWebAppInit, so VK would not show it. Call bridge.send('VKWebAppInit') " +
   'at start-up. If the frame shows an error, check X-Frame-Options and frame-ancestors.';
+const OTHER_SITE =
+  ' Another likely cause is blocked storage. The app is on another site than this page, so a ' +
+  'browser that blocks third-party cookies denies it localStorage. Allow them for this page.';
 const UNTRUSTED =
   ' With a self-signed certificate, open the front end in a tab and accept it first.';
 
@@ -78,9 +81,13 @@ export async function watch(session: Session): Promise<boolean> {
 
   await Promise.race([loaded, pause(2 * INIT_MS)]);
   await pause(INIT_MS);
-  const untrusted = setup.frontEnd.startsWith('https:') ? UNTRUSTED : '';
-  if (isSilent()) notify('frontEnd', NO_INIT + untrusted);
+  if (isSilent()) notify('frontEnd', whySilent(new URL(setup.frontEnd)));
   return false;
+}
+
+function whySilent({ protocol, hostname }: URL): string {
+  const isSameSite = protocol === location.protocol && hostname === location.hostname;
+  return NO_INIT + (isSameSite ? '' : OTHER_SITE) + (protocol === 'https:' ? UNTRUSTED : '');
 }
 
 const pause = (ms: number): Promise<unknown> => new Promise((resolve) => setTimeout(resolve, ms));
