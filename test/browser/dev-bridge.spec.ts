@@ -111,6 +111,21 @@ describe("the page's address", () => {
   });
 });
 
+test('the frame may go full screen, and ask for what it may in VK', async () => {
+  const frame = await open();
+  expect(await frame.evaluate('document.featurePolicy.allowedFeatures()')).toEqual(
+    expect.arrayContaining([
+      'fullscreen',
+      'geolocation',
+      'camera',
+      'microphone',
+      'clipboard-write',
+    ]),
+  );
+  await frame.evaluate('document.body.requestFullscreen()');
+  expect(await page.evaluate('document.fullscreenElement.tagName')).toBe('IFRAME');
+});
+
 describe('a call', () => {
   test('VKWebAppGetLaunchParams gives the same launch, signed now', async () => {
     const frame = await open('?vk_ts=1000000000&vk_group_id=7');

@@ -10,6 +10,8 @@ import type { Session } from './session.js';
 const INIT_MS = 3000;
 const PROBE_MS = 1000;
 const PHONES = /^mobile_|^(?:android|iphone|ipad|mvk)_/;
+// The first four are those of VK's own frame, when it was last seen in 2019.
+const ALLOWED = 'fullscreen; geolocation; camera; microphone; clipboard-write';
 const NO_INIT =
   "The app has not sent VKWebAppInit, so VK would not show it. Call bridge.send('VKWebAppInit') " +
   'at start-up. If the frame shows an error, check X-Frame-Options and frame-ancestors.';
@@ -55,7 +57,7 @@ export async function openApp(setup: Setup): Promise<Session | undefined> {
     'iframe',
     PHONES.test(launch.fields.vk_platform ?? '') ? 'phone' : 'desktop',
   );
-  Object.assign(frame, { title: 'The mini app', allow: 'clipboard-write', src: address.href });
+  Object.assign(frame, { title: 'The mini app', allow: ALLOWED, src: address.href });
   current = { setup, fields, launch, frame };
   hasStarted = false;
   notify('frontEnd');
