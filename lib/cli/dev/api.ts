@@ -9,6 +9,7 @@ import { withLaunch } from '../terminal/address.js';
 import { isObject } from '../terminal/json.js';
 import { asBridgeData, faultOf, launchOf, signerOf } from './launch.js';
 import type { Api, Data, Fields, Launch } from './page/protocol.js';
+import { platformOf } from './platform.js';
 import { Refused } from './refused.js';
 import type { Endpoints } from './server.js';
 import type { Settings } from './settings.js';
@@ -79,9 +80,11 @@ function describe(query: string, frontEnd: URL): Launch {
   const pairs = new URLSearchParams(query);
   pairs.delete('sign');
   const signedAt = readTime(pairs.get('vk_ts') ?? '')?.getTime() ?? NaN;
+  const fields = Object.fromEntries(pairs);
   return {
+    ...platformOf(fields),
     address: withLaunch(new URL(frontEnd), query),
-    fields: Object.fromEntries(pairs),
+    fields,
     isExpired: Date.now() - signedAt > DEFAULT_TTL_SECONDS * 1000,
     problem: faultOf(query, false)?.message,
   };

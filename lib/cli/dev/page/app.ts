@@ -9,7 +9,6 @@ import type { Session } from './session.js';
 
 const INIT_MS = 3000;
 const PROBE_MS = 1000;
-const PHONES = /^mobile_|^(?:android|iphone|ipad|mvk)_/;
 // The first four are those of VK's own frame, when it was last seen in 2019.
 const ALLOWED = 'fullscreen; geolocation; camera; microphone; clipboard-write';
 const NO_INIT =
@@ -53,10 +52,7 @@ export async function openApp(setup: Setup): Promise<Session | undefined> {
   const address = new URL(launch.address);
   if (location.hash) address.hash = location.hash;
   // A new frame, so that no answer to the last user reaches this one.
-  const frame = element(
-    'iframe',
-    PHONES.test(launch.fields.vk_platform ?? '') ? 'phone' : 'desktop',
-  );
+  const frame = element('iframe', launch.device === 'web' ? 'desktop' : 'phone');
   Object.assign(frame, { title: 'The mini app', allow: ALLOWED, src: address.href });
   current = { setup, fields, launch, frame };
   hasStarted = false;

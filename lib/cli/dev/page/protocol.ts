@@ -16,7 +16,16 @@ export interface Setup {
   readonly choices: Record<string, readonly string[]>;
 }
 
-export interface Launch {
+/** Under the names that `VKWebAppGetClientVersion` gives. */
+export type Device = 'android' | 'ios' | 'mobile-web' | 'web';
+
+export interface Platform {
+  readonly device: Device;
+  /** Whether the site is Odnoklassniki. */
+  readonly isOk: boolean;
+}
+
+export interface Launch extends Platform {
   /** The front end's, with the signed query. */
   readonly address: string;
   readonly fields: Fields;

@@ -11,8 +11,7 @@ import type { Session } from './session.js';
 /** Why nothing can be bought, where that is so. */
 export function whyNoShop({ setup, launch }: Session): string | undefined {
   if (!setup.payments) return 'Start dev with --payments, and the callback address.';
-  const isApple = /iphone|ipad/.test(launch.fields.vk_platform ?? '');
-  return isApple ? 'VK sells nothing this way on an iPhone or an iPad.' : undefined;
+  return launch.device === 'ios' ? 'VK sells nothing this way on an iPhone or an iPad.' : undefined;
 }
 
 export async function orderBox({ type, item }: Data, session: Session): Promise<Data> {
