@@ -7,9 +7,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import request from 'supertest';
+import { PLATFORMS } from '../lib/core/launch/params.js';
 import { runCli } from './support/cli.js';
 import { serve, startDev } from './support/dev.js';
-import { APP, APP_ENV, verdict } from './support/launches.js';
+import { APP, APP_ENV, authenticator, verdict } from './support/launches.js';
 
 const FRONT = 'http://127.0.0.1:1';
 const folder = mkdtempSync(join(tmpdir(), 'vk-dev-'));
@@ -39,6 +40,49 @@ test('it prints its address alone, and signs launches that the guard accepts', a
   const { body } = await post('launch').expect(200);
   expect(verdict(body.address)).toBe('ok');
   expect(dev.logged()).toBe(`http://127.0.0.1:${port}/\n`);
+});
+
+describe('a launch', () => {
+  async function launchesOf(fields) {
+    const [first, next] = await Promise.all(
+      ['launch', 'launchParams'].map((name) => post(name, { fields })),
+    );
+    return [first.body.address, next.body].map((one) =>
+      authenticator.getLaunchParams(one).getData(),
+    );
+  }
+
+  test('on VK has a vk_ref, and nothing of Odnoklassniki', async () => {
+    for (const launch of await launchesOf({})) {
+      expect(launch).toMatchObject({ vk_ref: 'other', vk_is_favorite: '0', vk_is_app_user: '1' });
+      expect(Object.keys(launch).join()).not.toMatch(/_ok_|vk_client/);
+    }
+  });
+
+  test.each(PLATFORMS.filter((name) => name.endsWith('_ok')))(
+    "on %s is Odnoklassniki's",
+    async (vk_platform) => {
+      for (const launch of await launchesOf({ vk_platform, vk_user_id: '7' })) {
+        expect(launch).toMatchObject({
+          vk_client: 'ok',
+          vk_ok_user_id: '500000000007',
+          vk_ok_app_id: String(500_000_000_000 + APP.appId),
+          vk_original_vk_id: '7',
+          vk_are_notifications_enabled: 'false',
+          vk_is_app_user: 'true',
+          vk_ts: expect.stringMatching(/^\d{13}$/),
+        });
+        expect(launch).not.toHaveProperty('vk_is_favorite');
+      }
+    },
+  );
+
+  test('takes a field from the address over those', async () => {
+    const own = { vk_ok_user_id: '9', vk_is_favorite: '1', vk_ref: 'feed' };
+    for (const launch of await launchesOf({ vk_platform: 'desktop_web_ok', ...own })) {
+      expect(launch).toMatchObject(own);
+    }
+  });
 });
 
 describe('bad input gets one line', () => {

@@ -1,17 +1,43 @@
 import { Fault, readFields } from '../../core/launch/fields.js';
 import type { VkLaunchParams } from '../../core/launch/params.js';
 import { readCredential } from '../../core/launch/credential.js';
-import { signLaunch } from '../../testing/sign-launch.js';
+import { readId } from '../../core/text/values.js';
+import { DEFAULT_USER_ID, signLaunch, type VkLaunchOverrides } from '../../testing/sign-launch.js';
 import type { App } from '../terminal/environment.js';
 import type { Data, Fields } from './page/protocol.js';
+import { platformOf } from './platform.js';
 import { Refused } from './refused.js';
 import type { Settings } from './settings.js';
 
+const OK_IDS = 500_000_000_000;
+
 /** A signed query. The page's fields win over the command line's, and an empty one is unset. */
 export function launchOf({ app, fields }: Settings, own: Fields): string {
-  const given = Object.entries({ ...fields, ...own }).filter(([, value]) => value !== '');
-  return signLaunch(app, Object.fromEntries(given)).query;
+  const given = { ...fields, ...own };
+  const { isOk } = platformOf(given);
+  const all = { vk_ref: 'other', ...(isOk && okNames(app, given)), ...given };
+  const set = Object.entries(all).filter(([, value]) => value !== '');
+  return signLaunch(app, { ...(isOk && okDefaults()), ...Object.fromEntries(set) }).query;
 }
+
+/** Its ids differ from VK's, so that a back end which mixes them up shows it. */
+function okNames({ appId }: App, { vk_user_id }: Fields): Fields {
+  const userId = readId(vk_user_id ?? '') ?? DEFAULT_USER_ID;
+  return {
+    vk_client: 'ok',
+    vk_ok_app_id: String(OK_IDS + appId),
+    vk_ok_user_id: String(OK_IDS + userId),
+    vk_original_vk_id: String(userId),
+  };
+}
+
+/** Where Odnoklassniki writes VK's own fields in another way. */
+const okDefaults = (): VkLaunchOverrides => ({
+  vk_are_notifications_enabled: 'false',
+  vk_is_app_user: 'true',
+  vk_is_favorite: undefined,
+  vk_ts: String(Date.now()),
+});
 
 function read(query: string, allowUnknownValues: boolean): VkLaunchParams | Fault {
   const pairs = readCredential(query);
