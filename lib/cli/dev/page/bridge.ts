@@ -1,10 +1,11 @@
 // VK's end of VK Bridge. The bridge has no timeout, so every call gets an answer.
-import { CALLS, configOf } from './calls.js';
+import { CALLS } from './calls.js';
 import { BridgeFailure } from './failure.js';
 import { addEntry } from './log.js';
 import { wordsOf } from './notices.js';
 import type { Data } from './protocol.js';
 import type { Session } from './session.js';
+import { configOf } from './window.js';
 
 export interface BridgeCall {
   readonly handler: string;
