@@ -180,21 +180,19 @@ describe('a call', () => {
   });
 
   test.each([
-    ['', 'light', 'bright_light'],
-    ['?theme=dark', 'dark', 'space_gray'],
-  ])('VKWebAppInit at "%s" is followed by the config', async (query, appearance, scheme) => {
-    const frame = await open(query);
+    ['desktop_web', 'light', 'vkcom_light'],
+    ['desktop_web', 'dark', 'vkcom_dark'],
+    ['mobile_web', 'light', 'bright_light'],
+    ['mobile_android', 'dark', 'space_gray'],
+    ['mobile_iphone', 'light', 'bright_light'],
+  ])('VKWebAppInit on %s is followed by its %s config', async (platform, appearance, scheme) => {
+    const frame = await open(`?vk_platform=${platform}&theme=${appearance}`);
     const config = await send(frame, 'VKWebAppGetConfig');
     const [viewport_width, viewport_height] = await frame.evaluate('[innerWidth, innerHeight]');
-    const app_id = String(APP.appId);
-    expect(config).toEqual({
-      app_id,
-      appearance,
-      scheme,
-      viewport_width,
-      viewport_height,
-      api_host: 'api.vk.ru',
-    });
+    const own = platform.endsWith('web')
+      ? { viewport_width, viewport_height, api_host: 'api.vk.ru' }
+      : { app: 'vkclient', insets: { top: 0, right: 0, bottom: 0, left: 0 } };
+    expect(config).toEqual({ app_id: String(APP.appId), appearance, scheme, ...own });
     expect((await eventsOf(frame)).slice(0, 2)).toEqual([
       { type: 'VKWebAppInitResult', data: { result: true, request_id: expect.any(String) } },
       { type: 'VKWebAppUpdateConfig', data: config },
@@ -257,20 +255,17 @@ describe('a call', () => {
     expect([page.url(), frame.isDetached()]).toEqual([`${dev.url}#/cart`, false]);
   });
 
-  test('the plain ones', async () => {
+  test("VKWebAppResizeWindow sizes the frame, within VK's limits", async () => {
     const frame = await open();
+    const resize = (size) => send(frame, 'VKWebAppResizeWindow', size);
     const size = { width: 600, height: 900 };
-    expect(await send(frame, 'VKWebAppResizeWindow', size)).toEqual(size);
+    expect(await resize(size)).toEqual(size);
     expect(await page.locator('iframe').boundingBox()).toMatchObject(size);
-    for (const name of [
-      'SetViewSettings',
-      'SetSwipeSettings',
-      'EnableSwipeBack',
-      'DisableSwipeBack',
-      'CopyText',
-    ]) {
-      expect(await send(frame, `VKWebApp${name}`)).toEqual({ result: true });
-    }
+    expect(await resize({ height: 10_000 })).toEqual({ width: 600, height: 10_000 });
+    expect(await log()).not.toContain('VK allows');
+    expect(await resize({ width: 1001, height: 499 })).toEqual({ width: 1000, height: 500 });
+    expect(await resize({ width: 599, height: 10_001 })).toEqual({ width: 600, height: 10_000 });
+    expect(await log()).toMatch(/width from 600 to 1000.*height from 500 to 10000/);
   });
 
   test('any other gets code 6, and the log points to --replies', async () => {

@@ -4,6 +4,7 @@ import { BridgeFailure } from './failure.js';
 import { addEntry } from './log.js';
 import { wordsOf } from './notices.js';
 import type { Data } from './protocol.js';
+import type { Note } from './row.js';
 import type { Session } from './session.js';
 import { configOf } from './window.js';
 
@@ -11,6 +12,13 @@ export interface BridgeCall {
   readonly handler: string;
   readonly params: Data;
 }
+
+const DEVICES = {
+  android: 'Android',
+  ios: 'iOS',
+  'mobile-web': 'the mobile web',
+  web: 'the desktop web',
+};
 
 /** `undefined` for any other message, such as those of a bundler's tools. */
 export function callIn(message: unknown): BridgeCall | undefined {
@@ -22,31 +30,41 @@ export function callIn(message: unknown): BridgeCall | undefined {
 export async function answer({ handler, params }: BridgeCall, session: Session): Promise<void> {
   const { request_id, ...rest } = params;
   const complete = addEntry('bridge', handler, ['Params', rest]);
-  const { data, why } = await outcomeOf(handler, rest, session);
+  const notes: string[] = [];
+  const data = await dataFor(handler, rest, session, (words) => notes.push(words)).catch(
+    (error: unknown) => {
+      notes.push(wordsOf(error));
+      return (error instanceof BridgeFailure ? error : new BridgeFailure(1)).data;
+    },
+  );
   const hasFailed = 'error_type' in data;
-  complete(hasFailed ? 'failed' : 'ok', ['Answer', data], ['Why', why]);
+  complete(
+    hasFailed ? 'failed' : 'ok',
+    ['Answer', data],
+    [hasFailed ? 'Why' : 'Note', notes.join(' ')],
+  );
 
   const suffix = hasFailed ? 'Failed' : handler === 'SetSupportedHandlers' ? '' : 'Result';
   post(session, handler + suffix, request_id === undefined ? data : { ...data, request_id });
   if (handler === 'VKWebAppInit') updateConfig(session);
 }
 
-async function outcomeOf(
-  handler: string,
-  params: Data,
-  session: Session,
-): Promise<{ data: Data; why?: string }> {
+async function dataFor(handler: string, params: Data, session: Session, note: Note): Promise<Data> {
   const given = new Map(Object.entries(session.setup.replies)).get(handler);
-  if (given) return { data: given, why: 'It is in --replies.' };
-  try {
-    const call = CALLS.get(handler);
-    if (!call)
-      throw new BridgeFailure(6, 'dev has no answer to this. Give one with --replies FILE.');
-    return { data: await call(params, session) };
-  } catch (error) {
-    const { data } = error instanceof BridgeFailure ? error : new BridgeFailure(1);
-    return { data, why: wordsOf(error) };
+  if (given) {
+    note('It is in --replies.');
+    return given;
   }
+  const row = CALLS.get(handler);
+  if (!row) throw new BridgeFailure(6, 'dev has no answer to this. Give one with --replies FILE.');
+  if (row.on && !row.on.includes(session.launch.device)) {
+    const devices = row.on.map((device) => DEVICES[device]).join(' and ');
+    throw new BridgeFailure(
+      6,
+      `VK has this call only on ${devices}. Catch the error, or check bridge.supportsAsync first.`,
+    );
+  }
+  return typeof row.answer === 'function' ? row.answer(params, session, note) : row.answer;
 }
 
 export function updateConfig(session: Session): void {

@@ -9,10 +9,12 @@ import { ask } from './server.js';
 import type { Session } from './session.js';
 
 /** Why nothing can be bought, where that is so. */
-export function whyNoShop({ setup, launch }: Session): string | undefined {
+function whyNoShop({ setup, launch }: Session): string | undefined {
   if (!setup.payments) return 'Start dev with --payments, and the callback address.';
   return launch.device === 'ios' ? 'VK sells nothing this way on an iPhone or an iPad.' : undefined;
 }
+
+export const hasShop = (session: Session): boolean => !whyNoShop(session);
 
 export async function orderBox({ type, item }: Data, session: Session): Promise<Data> {
   requireShop(session);

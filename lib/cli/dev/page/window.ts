@@ -1,33 +1,47 @@
 // The app's frame and its surroundings.
 import { chosen, editAddress } from './address.js';
 import type { Data } from './protocol.js';
+import { DONE, type Note } from './row.js';
 import type { Session } from './session.js';
 
-export function configOf({ launch, frame }: Session): Data {
+const SIZES = { width: [600, 1000], height: [500, 10_000] } as const;
+
+export function configOf({ launch: { fields, device }, frame }: Session): Data {
   const appearance = chosen('theme') ?? 'light';
-  return {
-    app_id: launch.fields.vk_app_id,
-    appearance,
-    scheme: appearance === 'dark' ? 'space_gray' : 'bright_light',
-    viewport_width: frame.clientWidth,
-    viewport_height: frame.clientHeight,
-    api_host: 'api.vk.ru',
-  };
+  const phoneScheme = appearance === 'dark' ? 'space_gray' : 'bright_light';
+  const scheme = device === 'web' ? `vkcom_${appearance}` : phoneScheme;
+  const own =
+    device === 'android' || device === 'ios'
+      ? { app: 'vkclient', insets: { top: 0, right: 0, bottom: 0, left: 0 } }
+      : {
+          api_host: 'api.vk.ru',
+          viewport_width: frame.clientWidth,
+          viewport_height: frame.clientHeight,
+        };
+  return { app_id: fields.vk_app_id, appearance, scheme, ...own };
 }
 
 export function setLocation({ location }: Data): Data {
   if (typeof location !== 'string') throw new Error('Give location as text.');
   editAddress((url) => (url.hash = location));
-  return { result: true };
+  return DONE;
 }
 
-export function resizeWindow(params: Data, { frame }: Session): Data {
-  const { width = frame.clientWidth, height = frame.clientHeight } = params;
-  if (typeof width !== 'number' || typeof height !== 'number') {
-    throw new Error('Give width and height as numbers.');
+export function resizeWindow(params: Data, { frame }: Session, note: Note): Data {
+  function fit(side: keyof typeof SIZES, now: number): number {
+    const [least, most] = SIZES[side];
+    const wanted = params[side] ?? now;
+    if (typeof wanted !== 'number' || Number.isNaN(wanted))
+      throw new Error(`Give ${side} as a number.`);
+    const kept = Math.min(Math.max(wanted, least), most);
+    if (kept !== wanted && params[side] === wanted) {
+      note(
+        `VK allows a ${side} from ${least} to ${most}, so dev keeps to that. What VK does beyond it is not known.`,
+      );
+    }
+    return kept;
   }
-  if (frame.className === 'desktop') {
-    Object.assign(frame.style, { width: `${width}px`, height: `${height}px` });
-  }
+  const [width, height] = [fit('width', frame.clientWidth), fit('height', frame.clientHeight)];
+  Object.assign(frame.style, { width: `${width}px`, height: `${height}px` });
   return { width, height };
 }

@@ -1,0 +1,19 @@
+import type { Data, Device } from './protocol.js';
+import type { Session } from './session.js';
+
+/** Puts words for the developer in the log, beside the call's answer. */
+export type Note = (words: string) => void;
+
+/** Gives the reply's data. What it throws is a failure: code 1, unless it is a `BridgeFailure`. */
+export type Answer = (params: Data, session: Session, note: Note) => Data | Promise<Data>;
+
+/** One call of VK Bridge. Where VK's pages and vk-bridge's types disagree, it follows the pages. */
+export interface Row {
+  readonly answer: Data | Answer;
+  /** Where VK has it. Default: everywhere. */
+  readonly on?: readonly Device[];
+  /** Whether `SetSupportedHandlers` names it, on a platform that has it. Default: always. */
+  readonly isListed?: (session: Session) => boolean;
+}
+
+export const DONE = { result: true };
