@@ -221,7 +221,13 @@ describe('a call', () => {
       country: place,
       photo_100: photo,
       photo_200: photo,
+      photo_max_orig: photo,
+      is_closed: false,
+      can_access_closed: true,
     });
+    const byIds = (user_ids) => send(frame, 'VKWebAppGetUserInfo', { user_ids });
+    expect(await byIds('3')).toEqual(info);
+    expect(await byIds('3, 5')).toEqual({ result: [info, await byIds('5')] });
     await frame.evaluate((src) => Object.assign(new Image(), { src }).decode(), info.photo_200);
   });
 
@@ -305,6 +311,9 @@ describe('a call', () => {
       ['StorageGet', { keys: 'a' }],
       ['SetLocation', {}],
       ['GetUserInfo', { user_id: 'a' }],
+      ['GetUserInfo', { user_ids: '1,,2' }],
+      ['GetUserInfo', { user_ids: [1, 2] }],
+      ['ResizeWindow', { width: '600' }],
     ]) {
       expect(await send(frame, `VKWebApp${name}`, params)).toEqual(UNKNOWN);
     }
