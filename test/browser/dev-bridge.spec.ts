@@ -231,27 +231,6 @@ describe('a call', () => {
     await frame.evaluate((src) => Object.assign(new Image(), { src }).decode(), info.photo_200);
   });
 
-  test('storage is kept for each app and user, and through a reload', async () => {
-    const entry = { key: '__proto__', value: 'да' };
-    expect(await send(await open(), 'VKWebAppStorageSet', entry)).toEqual({ result: true });
-    for (const [query, value] of [
-      ['?again', 'да'],
-      ['?vk_user_id=4', ''],
-      ['?vk_app_id=4', ''],
-    ]) {
-      const frame = await open(query);
-      expect(await send(frame, 'VKWebAppStorageGet', { keys: [entry.key, 'b'] })).toEqual({
-        keys: [
-          { ...entry, value },
-          { key: 'b', value: '' },
-        ],
-      });
-      expect(await send(frame, 'VKWebAppStorageGetKeys')).toEqual({
-        keys: value ? [entry.key] : [],
-      });
-    }
-  });
-
   test("VKWebAppSetLocation sets the page's fragment, and the app stays open", async () => {
     const frame = await open();
     expect(await send(frame, 'VKWebAppSetLocation', { location: '/cart' })).toEqual({

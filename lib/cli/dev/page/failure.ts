@@ -3,6 +3,7 @@ import type { Data } from './protocol.js';
 const REASONS = {
   1: 'Unknown error',
   4: 'User denied',
+  5: 'Invalid params',
   6: 'Unsupported platform',
   13: 'Order error',
 };
