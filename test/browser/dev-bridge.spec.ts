@@ -7,7 +7,8 @@ import { APP, authenticator, verdict } from '../support/launches.js';
 import { DENIED, send, startMiniApp, UNKNOWN, UNSUPPORTED } from '../support/mini-app.js';
 
 const REPLIES = {
-  VKWebAppShare: { type: 'message' },
+  VKWebAppGetGeodata: { available: 0 },
+  VKWebAppSetSwipeSettings: { result: true },
   VKWebAppCopyText: { error_type: 'client_error', error_data: DENIED },
 };
 const MARKUP = '<img src=x onerror="window.hacked=1">';
@@ -82,7 +83,9 @@ describe("the page's address", () => {
       frame = await reopened(action);
     }
     await pick('Purchase fault', 'success-early')();
+    await pick('When asked to share, join or allow', 'declines')();
     await pick('Theme', 'dark')();
+    expect(await send(frame, 'VKWebAppShare')).toEqual(DENIED);
     const fields = {
       vk_user_id: '5',
       vk_platform: 'mobile_android',
@@ -91,7 +94,7 @@ describe("the page's address", () => {
       vk_viewer_group_role: 'admin',
     };
     expect([verdict(frame.url()), launchOf(frame).getData()]).toMatchObject(['expired', fields]);
-    await frame.waitForFunction(() => window.events.at(-1).data.appearance === 'dark');
+    await frame.waitForFunction(() => window.events.some(({ data }) => data.appearance === 'dark'));
     expect([desktop.width > 600, (await page.locator('iframe').boundingBox()).width]).toEqual([
       true,
       375,
@@ -105,6 +108,7 @@ describe("the page's address", () => {
       ...fields,
       vk_ts: '1000000000',
       theme: 'dark',
+      user: 'declines',
       purchase: 'success-early',
     });
     expect(verdict((await reopened(() => field('Open expired').uncheck())).url())).toBe('ok');
@@ -201,7 +205,7 @@ describe('a call', () => {
 
   test('SetSupportedHandlers lists what has an answer', async () => {
     const frame = await open();
-    const names = ['VKWebAppGetEmail', 'VKWebAppShare', 'VKWebAppShowOrderBox'];
+    const names = ['VKWebAppGetEmail', 'VKWebAppGetGeodata', 'VKWebAppShowOrderBox'];
     const supports = (name) => frame.evaluate((one) => window.vkBridge.supportsAsync(one), name);
     expect(await Promise.all(names.map(supports))).toEqual([true, false, false]);
     expect((await eventsOf(frame)).at(-1).type).toBe('SetSupportedHandlers');
@@ -255,11 +259,11 @@ describe('a call', () => {
 
   test('any other gets code 6, and the log points to --replies', async () => {
     const frame = await open();
-    for (const name of ['VKWebAppShare', 'constructor', '__proto__']) {
+    for (const name of ['VKWebAppGetGeodata', 'constructor', '__proto__']) {
       expect(await send(frame, name)).toEqual(UNSUPPORTED);
     }
     expect((await eventsOf(frame)).at(-3)).toMatchObject({
-      type: 'VKWebAppShareFailed',
+      type: 'VKWebAppGetGeodataFailed',
       data: { error_type: 'client_error' },
     });
     expect(await log()).toContain('--replies');
@@ -270,10 +274,11 @@ describe('a call', () => {
     writeFileSync('build/replies.json', JSON.stringify(REPLIES));
     const own = await startPackedDev([front.url, '--replies', resolve('build/replies.json')]);
     const frame = await openApp(own.url);
-    expect(await send(frame, 'VKWebAppShare')).toEqual(REPLIES.VKWebAppShare);
+    expect(await send(frame, 'VKWebAppGetGeodata')).toEqual(REPLIES.VKWebAppGetGeodata);
+    expect(await send(frame, 'VKWebAppSetSwipeSettings')).toEqual({ result: true });
     expect(await send(frame, 'VKWebAppCopyText')).toEqual(DENIED);
     expect((await send(frame, 'SetSupportedHandlers')).supportedHandlers).toContain(
-      'VKWebAppShare',
+      'VKWebAppGetGeodata',
     );
 
     await own.stop();

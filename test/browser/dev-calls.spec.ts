@@ -1,16 +1,46 @@
 // dev's calls that need no dialog, on each kind of platform, with the real VK Bridge.
 import { log, openApp, page, startPackedDev } from '../support/browser.js';
-import { send, startMiniApp, UNSUPPORTED } from '../support/mini-app.js';
+import { DENIED, send, startMiniApp, UNSUPPORTED } from '../support/mini-app.js';
 
 const DONE = { result: true };
-const done = (on, ...names) => names.map((name) => [name, on, DONE]);
+const [ALL, NUMBER, TEXT] = ['AIMW', expect.any(Number), expect.any(String)];
+const FRIEND = { id: NUMBER, first_name: TEXT, last_name: TEXT, sex: NUMBER, photo_200: TEXT };
+const BANNER = {
+  ...DONE,
+  banner_width: NUMBER,
+  banner_height: NUMBER,
+  banner_location: 'bottom',
+  layout_type: 'resize',
+};
+const rows = (names, on, answer = DONE) => names.split(' ').map((name) => [name, on, answer]);
 
 // A call's name, its platforms, its answer and its parameters.
-const ROWS = [
+const ASKING = [
+  ...rows('JoinGroup LeaveGroup AllowMessagesFromGroup Recommend ShowStoryBox', ALL),
+  ['AddToHomeScreen', 'A', DONE],
+  ['Share', ALL, { result: [{ type: 'message', users: [FRIEND] }] }],
+  ['GetFriends', ALL, { users: [FRIEND] }],
+  ['GetFriends', ALL, { users: [FRIEND, FRIEND, FRIEND] }, { multi: true }],
+  ['ShowInviteBox', ALL, { success: true }],
+  ['ShowWallPostBox', ALL, { post_id: NUMBER }],
+];
+const SILENT = [
   ['ResizeWindow', 'W', { width: 600, height: 500 }, { width: 600, height: 500 }],
-  ...done('AI', 'SetViewSettings', 'EnableSwipeBack', 'DisableSwipeBack'),
-  ...done('I', 'SetSwipeSettings'),
-  ...done('AIMW', 'CopyText'),
+  ...rows('SetViewSettings EnableSwipeBack DisableSwipeBack DownloadFile', 'AI'),
+  ...rows('TapticImpactOccurred TapticNotificationOccurred TapticSelectionChanged', 'AI'),
+  ['SetSwipeSettings', 'I', DONE],
+  ...rows('CopyText CheckNativeAds ShowNativeAds ShowImages TrackEvent OpenApp', ALL),
+  ['AddToHomeScreenInfo', 'A', { is_feature_supported: true, is_added_to_home_screen: false }],
+  ['ShowLeaderBoardBox', ALL, { success: true }],
+  ['ShowSlidesSheet', ALL, { ...DONE, action: 'confirm' }],
+  ...rows('ShowBannerAd CheckBannerAd HideBannerAd', ALL, BANNER),
+  ['ShowBannerAd', ALL, { ...BANNER, banner_location: 'top' }, { banner_location: 'top' }],
+  [
+    'Close',
+    ALL,
+    { status: 'success', payload: { a: 1 } },
+    { status: 'success', payload: { a: 1 } },
+  ],
 ];
 const PLATFORMS = { A: 'mobile_android', I: 'mobile_iphone', M: 'mobile_web', W: 'desktop_web' };
 
@@ -25,7 +55,7 @@ test.each(Object.entries(PLATFORMS))(
   async (letter, platform) => {
     await open(`vk_platform=${platform}`);
     const { supportedHandlers } = await send(frame, 'SetSupportedHandlers');
-    for (const [name, on, answer, params] of ROWS) {
+    for (const [name, on, answer, params] of [...ASKING, ...SILENT]) {
       const isListed = supportedHandlers.includes(`VKWebApp${name}`);
       const expected = on.includes(letter) ? [answer, true] : [UNSUPPORTED, false];
       expect([name, await call(name, params), isListed]).toEqual([name, ...expected]);
@@ -33,6 +63,32 @@ test.each(Object.entries(PLATFORMS))(
     expect(await page.getByRole('dialog').count()).toBe(0);
   },
 );
+
+test('user=declines gives code 4 to the calls that ask, and to no other', async () => {
+  await open('user=declines&vk_platform=mobile_android');
+  for (const [name, , , params] of ASKING) {
+    expect([name, await call(name, params)]).toEqual([name, DENIED]);
+  }
+  for (const [name, on, answer, params] of SILENT) {
+    expect([name, await call(name, params)]).toEqual([
+      name,
+      on.includes('A') ? answer : UNSUPPORTED,
+    ]);
+  }
+  expect(await log()).toContain('user=declines');
+});
+
+test.each([
+  ['android', 'mobile_android mobile_android_messenger android_external mobile_android_ok'],
+  ['ios', 'mobile_ipad mobile_iphone_messenger ipad_external mobile_iphone_ok'],
+  ['mobile-web', 'mobile_web mvk_external mobile_web_ok'],
+  ['web', 'desktop_web desktop_app_messenger web_external desktop_web_ok'],
+])('VKWebAppGetClientVersion says %s on %s', async (platform, names) => {
+  for (const name of names.split(' ')) {
+    await open(`vk_platform=${name}`);
+    expect(await call('GetClientVersion')).toEqual({ platform, version: TEXT });
+  }
+});
 
 test('the log says where VK has a call', async () => {
   await open();

@@ -5,7 +5,7 @@ import { quote } from '../../core/text/quote.js';
 import type { Data } from './page/protocol.js';
 
 const FILE = 'The file that --replies names';
-const REMEDY = 'Write it as {"VKWebAppShare": {"result": true}}.';
+const REMEDY = 'Write it as {"VKWebAppGetGeodata": {"available": 0}}.';
 
 export function readReplies(file: string): Record<string, Data> {
   const text = readText(file, FILE);

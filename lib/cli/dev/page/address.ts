@@ -1,9 +1,10 @@
 // The page's address holds all its state, so two tabs are two users.
 import type { Fields } from './protocol.js';
 
-/** The values of the two settings that are not launch fields. The first is the default. */
+/** The values of the settings that are not launch fields. The first is the default. */
 export const OWN_CHOICES = {
   theme: ['light', 'dark'],
+  user: ['agrees', 'declines'],
   purchase: ['', 'paid-but-failed', 'success-early', 'success-but-unpaid'],
 } as const;
 

@@ -1,4 +1,5 @@
 // VK's end of VK Bridge. The bridge has no timeout, so every call gets an answer.
+import { chosen } from './address.js';
 import { CALLS } from './calls.js';
 import { BridgeFailure } from './failure.js';
 import { addEntry } from './log.js';
@@ -64,6 +65,10 @@ async function dataFor(handler: string, params: Data, session: Session, note: No
       `VK has this call only on ${devices}. Catch the error, or check bridge.supportsAsync first.`,
     );
   }
+  if (row.asks && chosen('user') === 'declines') {
+    throw new BridgeFailure(4, "The page's address has user=declines.");
+  }
+  if (row.note) note(row.note);
   return typeof row.answer === 'function' ? row.answer(params, session, note) : row.answer;
 }
 

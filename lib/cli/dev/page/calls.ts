@@ -1,20 +1,19 @@
 // The calls of VK Bridge that have an answer here.
 import { consent } from './consent.js';
-import { userInfo } from './people.js';
+import { FIXED_CALLS } from './fixed-calls.js';
+import { getFriends, share, userInfo } from './people.js';
 import type { Data } from './protocol.js';
 import { hasShop, orderBox, subscriptionBox } from './purchases.js';
-import { type Answer, DONE, type Row } from './row.js';
+import { type Answer, type Row } from './row.js';
 import { ask } from './server.js';
 import type { Session } from './session.js';
 import { storageGet, storageGetKeys, storageSet } from './storage.js';
 import { configOf, resizeWindow, setLocation } from './window.js';
 
-const APPS = ['android', 'ios'] as const;
-
 export const CALLS = new Map(
   Object.entries<Row>({
+    ...FIXED_CALLS,
     SetSupportedHandlers: { answer: supportedHandlers },
-    VKWebAppInit: { answer: DONE },
     VKWebAppGetLaunchParams: { answer: (_, { fields }) => ask('launchParams', fields) },
     VKWebAppGetPhoneNumber: { answer: contact('phone', 'phone number') },
     VKWebAppGetEmail: { answer: contact('email', 'e-mail address') },
@@ -22,17 +21,21 @@ export const CALLS = new Map(
     VKWebAppShowOrderBox: { answer: orderBox, isListed: hasShop },
     VKWebAppShowSubscriptionBox: { answer: subscriptionBox, isListed: hasShop },
     VKWebAppGetUserInfo: { answer: userInfo },
+    VKWebAppGetFriends: { asks: true, answer: getFriends },
+    VKWebAppShare: { asks: true, answer: share },
     VKWebAppStorageSet: { answer: storageSet },
     VKWebAppStorageGet: { answer: storageGet },
     VKWebAppStorageGetKeys: { answer: storageGetKeys },
     VKWebAppGetConfig: { answer: (_, session) => configOf(session) },
     VKWebAppSetLocation: { answer: setLocation },
-    VKWebAppResizeWindow: { answer: resizeWindow, on: ['web'] },
-    VKWebAppSetViewSettings: { answer: DONE, on: APPS },
-    VKWebAppSetSwipeSettings: { answer: DONE, on: ['ios'] },
-    VKWebAppEnableSwipeBack: { answer: DONE, on: APPS },
-    VKWebAppDisableSwipeBack: { answer: DONE, on: APPS },
-    VKWebAppCopyText: { answer: DONE },
+    VKWebAppResizeWindow: { on: ['web'], answer: resizeWindow },
+    VKWebAppGetClientVersion: {
+      answer: (_, { launch }) => ({ platform: launch.device, version: '0.0' }),
+    },
+    VKWebAppClose: {
+      answer: ({ status, payload }) => ({ status, payload }),
+      note: 'VK would now close the app.',
+    },
   }),
 );
 

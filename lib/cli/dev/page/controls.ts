@@ -34,6 +34,7 @@ export function showControls({ fields, isExpired }: Launch): void {
   const values: Partial<Record<string, string>> = {
     ...fields,
     theme: chosen('theme') ?? 'light',
+    user: chosen('user') ?? 'agrees',
     purchase: chosen('purchase'),
   };
   for (const control of controls) {

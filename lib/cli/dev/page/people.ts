@@ -24,6 +24,15 @@ export function userInfo({ user_id, user_ids }: Data, { launch }: Session): Data
   return users.length > 1 ? { result: users } : { ...users[0] };
 }
 
+export function getFriends({ multi }: Data, { launch }: Session): Data {
+  const offsets = multi ? [1, 2, 3] : [1];
+  return { users: offsets.map((offset) => friendOf(Number(launch.fields.vk_user_id) + offset)) };
+}
+
+export const share = (_: Data, session: Session): Data => ({
+  result: [{ type: 'message', ...getFriends({}, session) }],
+});
+
 function friendOf(id: number): Data {
   if (!Number.isSafeInteger(id) || id < 1) throw new Error("The user's id cannot be read.");
   const picture =

@@ -12,6 +12,10 @@ export interface Row {
   readonly answer: Data | Answer;
   /** Where VK has it. Default: everywhere. */
   readonly on?: readonly Device[];
+  /** VK asks the user first. dev opens no dialog: the user agrees, unless `user=declines`. */
+  readonly asks?: true;
+  /** For the log, beside each success. */
+  readonly note?: string;
   /** Whether `SetSupportedHandlers` names it, on a platform that has it. Default: always. */
   readonly isListed?: (session: Session) => boolean;
 }
