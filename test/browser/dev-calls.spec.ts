@@ -1,6 +1,10 @@
 // dev's calls that need no dialog, on each kind of platform, with the real VK Bridge.
+import { Controller, Get } from '@nestjs/common';
+import { VkAuthModule, VkLaunch } from 'nestjs-vk-auth';
+import { boot, GLOBAL_GUARD } from '../support/apps.js';
 import { log, openApp, page, startPackedDev } from '../support/browser.js';
-import { DENIED, send, startMiniApp, UNSUPPORTED } from '../support/mini-app.js';
+import { APP } from '../support/launches.js';
+import { DENIED, send, startMiniApp, UNKNOWN, UNSUPPORTED } from '../support/mini-app.js';
 
 const DONE = { result: true };
 const [ALL, NUMBER, TEXT] = ['AIMW', expect.any(Number), expect.any(String)];
@@ -17,6 +21,8 @@ const rows = (names, on, answer = DONE) => names.split(' ').map((name) => [name,
 // A call's name, its platforms, its answer and its parameters.
 const ASKING = [
   ...rows('JoinGroup LeaveGroup AllowMessagesFromGroup Recommend ShowStoryBox', ALL),
+  ...rows('AllowNotifications AddToFavorites', ALL),
+  ['GetAuthToken', ALL, { access_token: TEXT, scope: '' }, { app_id: 1, scope: '' }],
   ['AddToHomeScreen', 'A', DONE],
   ['Share', ALL, { result: [{ type: 'message', users: [FRIEND] }] }],
   ['GetFriends', ALL, { users: [FRIEND] }],
@@ -29,6 +35,8 @@ const SILENT = [
   ...rows('SetViewSettings EnableSwipeBack DisableSwipeBack DownloadFile', 'AI'),
   ...rows('TapticImpactOccurred TapticNotificationOccurred TapticSelectionChanged', 'AI'),
   ['SetSwipeSettings', 'I', DONE],
+  ['DenyNotifications', ALL, DONE],
+  ['CheckAllowedScopes', ALL, { result: [{ scope: 'wall', allowed: false }] }, { scopes: 'wall' }],
   ...rows('CopyText CheckNativeAds ShowNativeAds ShowImages TrackEvent OpenApp', ALL),
   ['AddToHomeScreenInfo', 'A', { is_feature_supported: true, is_added_to_home_screen: false }],
   ['ShowLeaderBoardBox', ALL, { success: true }],
@@ -94,4 +102,84 @@ test('the log says where VK has a call', async () => {
   await open();
   await call('SetViewSettings');
   expect(await log()).toContain('VK has this call only on Android and iOS.');
+});
+
+describe('a call that changes the launch', () => {
+  @Controller()
+  class MeController {
+    @Get('me')
+    me(@VkLaunch() launch) {
+      return launch;
+    }
+  }
+
+  let api;
+  beforeAll(async () => {
+    const imports = [VkAuthModule.forRoot(APP)];
+    api = await boot({ imports, controllers: [MeController], providers: [GLOBAL_GUARD] });
+  });
+  afterAll(() => api.close());
+
+  /** What a real guard reads in the bridge's next launch. */
+  async function seen() {
+    const authorization = new URLSearchParams(await call('GetLaunchParams')).toString();
+    return (await api.get('/me', { authorization }).expect(200)).body;
+  }
+
+  test.each([
+    ['desktop_web', '1', true],
+    ['desktop_web_ok', 'true', false],
+  ])(
+    'on %s reaches the guard and the address, and the app stays open',
+    async (platform, on, vk_is_favorite) => {
+      await open(`vk_platform=${platform}`);
+      expect(await seen()).toMatchObject({
+        vk_are_notifications_enabled: false,
+        vk_is_favorite: false,
+      });
+      await call('AllowNotifications');
+      await call('AddToFavorites');
+      expect(await seen()).toMatchObject({ vk_are_notifications_enabled: true, vk_is_favorite });
+      expect(page.url()).toContain(`vk_are_notifications_enabled=${on}`);
+      await call('DenyNotifications');
+      expect((await seen()).vk_are_notifications_enabled).toBe(false);
+      expect(frame.isDetached()).toBe(false);
+    },
+  );
+
+  test('VKWebAppGetAuthToken adds its scopes, which outlive a reload', async () => {
+    await open('vk_access_token_settings=wall');
+    const scope = 'friends, wall,photos';
+    expect(await call('GetAuthToken', { app_id: APP.appId, scope })).toEqual({
+      access_token: TEXT,
+      scope,
+    });
+    expect(await log()).toContain('The token is made up');
+    expect(await frame.evaluate('events.at(-1).type')).toBe('VKWebAppAccessTokenReceived');
+    for (const params of [
+      { scope: 'stories' },
+      { app_id: 1, scope: ['stories'] },
+      { app_id: 1, scope: '\ud800' },
+    ]) {
+      expect(await call('GetAuthToken', params)).toEqual(UNKNOWN);
+    }
+    for (const again of [false, true]) {
+      if (again) frame = await openApp(page.url());
+      expect((await seen()).vk_access_token_settings).toEqual(['wall', 'friends', 'photos']);
+      expect((await call('CheckAllowedScopes', { scopes: 'photos,stories' })).result).toEqual([
+        { scope: 'photos', allowed: true },
+        { scope: 'stories', allowed: false },
+      ]);
+    }
+  });
+
+  test('changes nothing when the user declines', async () => {
+    await open('user=declines');
+    const before = { ...(await seen()), vk_ts: TEXT };
+    await call('AllowNotifications');
+    await call('AddToFavorites');
+    await call('GetAuthToken', { app_id: APP.appId, scope: 'friends' });
+    expect(await frame.evaluate('events.at(-1).type')).toBe('VKWebAppAccessTokenFailed');
+    expect(await seen()).toEqual(before);
+  });
 });

@@ -45,8 +45,13 @@ export async function answer({ handler, params }: BridgeCall, session: Session):
     [hasFailed ? 'Why' : 'Note', notes.join(' ')],
   );
 
-  const suffix = hasFailed ? 'Failed' : handler === 'SetSupportedHandlers' ? '' : 'Result';
-  post(session, handler + suffix, request_id === undefined ? data : { ...data, request_id });
+  const { result = `${handler}Result`, failed = `${handler}Failed` } =
+    CALLS.get(handler)?.events ?? {};
+  post(
+    session,
+    hasFailed ? failed : result,
+    request_id === undefined ? data : { ...data, request_id },
+  );
   if (handler === 'VKWebAppInit') updateConfig(session);
 }
 
@@ -68,8 +73,10 @@ async function dataFor(handler: string, params: Data, session: Session, note: No
   if (row.asks && chosen('user') === 'declines') {
     throw new BridgeFailure(4, "The page's address has user=declines.");
   }
+  const data =
+    typeof row.answer === 'function' ? await row.answer(params, session, note) : row.answer;
   if (row.note) note(row.note);
-  return typeof row.answer === 'function' ? row.answer(params, session, note) : row.answer;
+  return data;
 }
 
 export function updateConfig(session: Session): void {

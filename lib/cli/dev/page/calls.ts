@@ -2,6 +2,7 @@
 import { consent } from './consent.js';
 import { FIXED_CALLS } from './fixed-calls.js';
 import { getFriends, share, userInfo } from './people.js';
+import { addToFavorites, allowedScopes, authToken, setNotifications } from './permissions.js';
 import type { Data } from './protocol.js';
 import { hasShop, orderBox, subscriptionBox } from './purchases.js';
 import { type Answer, type Row } from './row.js';
@@ -13,13 +14,23 @@ import { configOf, resizeWindow, setLocation } from './window.js';
 export const CALLS = new Map(
   Object.entries<Row>({
     ...FIXED_CALLS,
-    SetSupportedHandlers: { answer: supportedHandlers },
+    SetSupportedHandlers: { answer: supportedHandlers, events: { result: 'SetSupportedHandlers' } },
     VKWebAppGetLaunchParams: { answer: (_, { fields }) => ask('launchParams', fields) },
     VKWebAppGetPhoneNumber: { answer: contact('phone', 'phone number') },
     VKWebAppGetEmail: { answer: contact('email', 'e-mail address') },
     VKWebAppCreateHash: { answer: ({ payload }, { fields }) => ask('hash', fields, { payload }) },
     VKWebAppShowOrderBox: { answer: orderBox, isListed: hasShop },
     VKWebAppShowSubscriptionBox: { answer: subscriptionBox, isListed: hasShop },
+    VKWebAppAllowNotifications: { asks: true, answer: setNotifications(true) },
+    VKWebAppDenyNotifications: { answer: setNotifications(false) },
+    VKWebAppAddToFavorites: { asks: true, answer: addToFavorites },
+    VKWebAppGetAuthToken: {
+      asks: true,
+      answer: authToken,
+      note: "The token is made up, and VK's API would refuse it.",
+      events: { result: 'VKWebAppAccessTokenReceived', failed: 'VKWebAppAccessTokenFailed' },
+    },
+    VKWebAppCheckAllowedScopes: { answer: allowedScopes },
     VKWebAppGetUserInfo: { answer: userInfo },
     VKWebAppGetFriends: { asks: true, answer: getFriends },
     VKWebAppShare: { asks: true, answer: share },

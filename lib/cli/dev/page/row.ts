@@ -16,6 +16,8 @@ export interface Row {
   readonly asks?: true;
   /** For the log, beside each success. */
   readonly note?: string;
+  /** The types of its replies. Default: its name with `Result` and with `Failed`. */
+  readonly events?: { readonly result?: string; readonly failed?: string };
   /** Whether `SetSupportedHandlers` names it, on a platform that has it. Default: always. */
   readonly isListed?: (session: Session) => boolean;
 }
