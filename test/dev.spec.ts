@@ -108,6 +108,7 @@ describe('bad input gets one line', () => {
       ['is not JSON', replies(`${APP.appSecret}=1`)],
       ['no JSON object', replies('[]')],
       ['"Share", which is no bridge method', replies('{"Share": {}}')],
+      ['no API method', replies('{"__proto__": {}}')],
       ['VKWebAppShare no object', replies('{"VKWebAppShare": true}')],
       ['Save it as UTF-8', replies(Buffer.from('{"VKWebAppA": {"a": "\xe4\xe0"}}', 'latin1'))],
       ['VK_APP_SECRET', [FRONT], { VK_APP_ID: '1' }],
@@ -139,7 +140,7 @@ describe('--replies reads as a clean file does', () => {
   ])('with %s', async (_, content) => {
     const own = await startDev([FRONT, '--replies', file(content)]);
     const { body } = await Promise.resolve(post('setup', {}, own.url)).finally(own.stop);
-    expect(body.replies).toEqual(replies);
+    expect(body.replies).toEqual({ bridge: replies, api: {} });
   });
 });
 

@@ -11,6 +11,7 @@ const REPLIES = {
   VKWebAppSetSwipeSettings: { result: true },
   VKWebAppCopyText: { error_type: 'client_error', error_data: DENIED },
 };
+const API_REPLIES = { 'friends.get': { count: 0, items: [] }, 'groups.isMember': 0, execute: null };
 const MARKUP = '<img src=x onerror="window.hacked=1">';
 
 let front, dev;
@@ -28,6 +29,12 @@ const launchOf = (frame) => authenticator.getLaunchParams(frame.url());
 const notice = (words) => page.getByRole('alert').getByText(words).waitFor();
 const onLocalhost = (url) => url.replace('127.0.0.1', 'localhost');
 const eventsOf = (frame) => frame.evaluate(() => window.events);
+
+function startWith(replies) {
+  mkdirSync('build', { recursive: true });
+  writeFileSync('build/replies.json', JSON.stringify(replies));
+  return startPackedDev([front.url, '--replies', resolve('build/replies.json')]);
+}
 
 /** Does something that opens the app anew, and gives its frame. */
 async function reopened(action) {
@@ -205,9 +212,14 @@ describe('a call', () => {
 
   test('SetSupportedHandlers lists what has an answer', async () => {
     const frame = await open();
-    const names = ['VKWebAppGetEmail', 'VKWebAppGetGeodata', 'VKWebAppShowOrderBox'];
+    const names = [
+      'VKWebAppGetEmail',
+      'VKWebAppGetGeodata',
+      'VKWebAppShowOrderBox',
+      'VKWebAppCallAPIMethod',
+    ];
     const supports = (name) => frame.evaluate((one) => window.vkBridge.supportsAsync(one), name);
-    expect(await Promise.all(names.map(supports))).toEqual([true, false, false]);
+    expect(await Promise.all(names.map(supports))).toEqual([true, false, false, false]);
     expect((await eventsOf(frame)).at(-1).type).toBe('SetSupportedHandlers');
   });
 
@@ -270,9 +282,7 @@ describe('a call', () => {
   });
 
   test('one in --replies gets that data first', async () => {
-    mkdirSync('build', { recursive: true });
-    writeFileSync('build/replies.json', JSON.stringify(REPLIES));
-    const own = await startPackedDev([front.url, '--replies', resolve('build/replies.json')]);
+    const own = await startWith(REPLIES);
     const frame = await openApp(own.url);
     expect(await send(frame, 'VKWebAppGetGeodata')).toEqual(REPLIES.VKWebAppGetGeodata);
     expect(await send(frame, 'VKWebAppSetSwipeSettings')).toEqual({ result: true });
@@ -284,6 +294,22 @@ describe('a call', () => {
     await own.stop();
     expect(await send(frame, 'VKWebAppGetLaunchParams')).toEqual(UNKNOWN);
     expect(await log()).toContain('Start it again');
+  });
+
+  test("VKWebAppCallAPIMethod gives what --replies has for that method of VK's API", async () => {
+    const frame = await openApp((await startWith(API_REPLIES)).url);
+    const call = (method) => send(frame, 'VKWebAppCallAPIMethod', { method });
+    for (const [method, response] of Object.entries(API_REPLIES)) {
+      expect(await call(method)).toEqual({ response });
+    }
+    for (const method of ['users.get', 'constructor', undefined])
+      expect(await call(method)).toEqual(UNSUPPORTED);
+    expect(await log()).toContain('Add the key "users.get"');
+    expect(await send(frame, 'friends.get')).toEqual(UNSUPPORTED);
+    const { supportedHandlers } = await send(frame, 'SetSupportedHandlers');
+    expect(supportedHandlers.filter((name) => /API|friends\./.test(name))).toEqual([
+      'VKWebAppCallAPIMethod',
+    ]);
   });
 
   test('a broken one gets an answer too', async () => {

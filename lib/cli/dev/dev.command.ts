@@ -56,7 +56,7 @@ function readSettings(args: string[]): { settings: Settings; port: number } {
       (name) => name.startsWith('vk_'),
       'Give each field as vk_key=value, such as vk_user_id=42.',
     ),
-    replies: values.replies === undefined ? {} : readReplies(values.replies),
+    replies: readReplies(values.replies),
     app: requireApp(values.env),
   };
   // A value that this version does not list may be meant, and the page points it out.

@@ -2,23 +2,30 @@ import { isObject } from '../terminal/json.js';
 import { readText } from '../terminal/file.js';
 import { UsageError } from '../terminal/usage.js';
 import { quote } from '../../core/text/quote.js';
-import type { Data } from './page/protocol.js';
+import type { Replies } from './page/protocol.js';
 
 const FILE = 'The file that --replies names';
-const REMEDY = 'Write it as {"VKWebAppGetGeodata": {"available": 0}}.';
+const REMEDY = 'Write it as {"VKWebAppGetGeodata": {"available": 0}, "users.get": []}.';
+const BRIDGE_METHOD = /^(?:VKWebApp\w+|SetSupportedHandlers)$/;
+const API_METHOD = /^(?:[a-z]\w*\.\w+|execute)$/;
 
-export function readReplies(file: string): Record<string, Data> {
+export function readReplies(file: string | undefined): Replies {
+  const replies: Replies = { bridge: {}, api: {} };
+  if (file === undefined) return replies;
   const text = readText(file, FILE);
   if (text.includes('\ufffd')) throw new UsageError(`${FILE} is not UTF-8. Save it as UTF-8.`);
-  const replies = parse(text);
-  if (!isObject(replies)) throw new UsageError(`${FILE} holds no JSON object. ${REMEDY}`);
-  for (const [method, data] of Object.entries(replies)) {
-    if (!/^(?:VKWebApp\w+|SetSupportedHandlers)$/.test(method)) {
-      throw new UsageError(`${FILE} has ${quote(method)}, which is no bridge method. ${REMEDY}`);
-    }
-    if (!isObject(data)) throw new UsageError(`${FILE} gives ${method} no object. ${REMEDY}`);
+  const given = parse(text);
+  if (!isObject(given)) throw new UsageError(`${FILE} holds no JSON object. ${REMEDY}`);
+  for (const [method, data] of Object.entries(given)) {
+    if (API_METHOD.test(method)) replies.api[method] = data;
+    else if (!BRIDGE_METHOD.test(method)) {
+      throw new UsageError(
+        `${FILE} has ${quote(method)}, which is no bridge method and no API method. ${REMEDY}`,
+      );
+    } else if (isObject(data)) replies.bridge[method] = data;
+    else throw new UsageError(`${FILE} gives ${method} no object. ${REMEDY}`);
   }
-  return replies as Record<string, Data>;
+  return replies;
 }
 
 function parse(text: string): unknown {

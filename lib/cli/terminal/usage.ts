@@ -5,7 +5,8 @@ export const HELP = `Usage:
                      [--payments URL] [--live] [--replies FILE] [--port N]
       Serves a local VK on 127.0.0.1, which opens the front end at URL with a
       signed launch and answers its VK Bridge. Purchases go to --payments, an
-      address or a path. --replies is a JSON file of more answers.
+      address or a path. --replies is a JSON file of more answers, by the
+      method of VK Bridge or of VK's API.
 
   nestjs-vk-auth sign [--env FILE] [--url URL] [vk_key=value ...]
       Prints a value for the Authorization header, or with --url a launch URL

@@ -56,7 +56,7 @@ export async function answer({ handler, params }: BridgeCall, session: Session):
 }
 
 async function dataFor(handler: string, params: Data, session: Session, note: Note): Promise<Data> {
-  const given = new Map(Object.entries(session.setup.replies)).get(handler);
+  const given = new Map(Object.entries(session.setup.replies.bridge)).get(handler);
   if (given) {
     note('It is in --replies.');
     return given;

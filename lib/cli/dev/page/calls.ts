@@ -1,5 +1,6 @@
 // The calls of VK Bridge that have an answer here.
 import { consent } from './consent.js';
+import { BridgeFailure } from './failure.js';
 import { FIXED_CALLS } from './fixed-calls.js';
 import { getFriends, share, userInfo } from './people.js';
 import { addToFavorites, allowedScopes, authToken, setNotifications } from './permissions.js';
@@ -31,6 +32,11 @@ export const CALLS = new Map(
       events: { result: 'VKWebAppAccessTokenReceived', failed: 'VKWebAppAccessTokenFailed' },
     },
     VKWebAppCheckAllowedScopes: { answer: allowedScopes },
+    VKWebAppCallAPIMethod: {
+      answer: callApi,
+      note: 'It is in --replies.',
+      isListed: ({ setup }) => Object.keys(setup.replies.api).length > 0,
+    },
     VKWebAppGetUserInfo: { answer: userInfo },
     VKWebAppGetFriends: { asks: true, answer: getFriends },
     VKWebAppShare: { asks: true, answer: share },
@@ -57,7 +63,18 @@ function supportedHandlers(_: Data, session: Session): Data {
         (on?.includes(session.launch.device) ?? true) && (isListed?.(session) ?? true),
     )
     .map(([name]) => name);
-  return { supportedHandlers: [...new Set([...own, ...Object.keys(session.setup.replies)])] };
+  return {
+    supportedHandlers: [...new Set([...own, ...Object.keys(session.setup.replies.bridge)])],
+  };
+}
+
+function callApi({ method }: Data, { setup: { replies } }: Session): Data {
+  const name = String(method);
+  if (Object.hasOwn(replies.api, name)) return { response: replies.api[name] };
+  throw new BridgeFailure(
+    6,
+    `dev imitates none of VK's API. Add the key "${name}" to the file of --replies.`,
+  );
 }
 
 function contact(kind: 'phone' | 'email', words: string): Answer {

@@ -4,12 +4,18 @@
 export type Fields = Record<string, string>;
 export type Data = Record<string, unknown>;
 
+/** What `--replies` has, by the method of VK Bridge or of VK's API. */
+export interface Replies {
+  readonly bridge: Record<string, Data>;
+  readonly api: Data;
+}
+
 export interface Setup {
   readonly frontEnd: string;
   /** The callback address, as it is shown. */
   readonly payments: string | undefined;
   readonly isLive: boolean;
-  readonly replies: Record<string, Data>;
+  readonly replies: Replies;
   /** Those of the command line. */
   readonly fields: Fields;
   /** The listed values of a field, by its name. */
