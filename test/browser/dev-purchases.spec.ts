@@ -34,7 +34,7 @@ test('an order is asked for, shown, paid and refunded', async () => {
   expect(sent()).toEqual(['get_item_test']);
   const reply = await confirmed(call);
   const [{ order_id }, paid] = backEnd.forms;
-  expect(reply).toEqual({ success: true, status: 'success', order_id });
+  expect(reply).toEqual({ success: true, order_id });
   expect(paid).toMatchObject({
     notification_type: 'order_status_change_test',
     status: 'chargeable',

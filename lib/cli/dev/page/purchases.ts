@@ -20,8 +20,8 @@ export async function orderBox({ type, item }: Data, session: Session): Promise<
   requireShop(session);
   if (type !== 'item') throw new BridgeFailure(13, "Give type: 'item'.");
   const { id } = await buy(item, false, session);
-  // VK's pages name the first member, and its types the second.
-  return { success: true, status: 'success', order_id: String(id) };
+  // vk-bridge's types have a status in place of success, but VK sends none.
+  return { success: true, order_id: String(id) };
 }
 
 export async function subscriptionBox(params: Data, session: Session): Promise<Data> {
