@@ -51,6 +51,15 @@ test('an order is asked for, shown, paid and refunded', async () => {
   expect(backEnd.forms.slice(2)).toEqual([{ ...paid, status: 'refunded' }]);
 });
 
+test.each(Object.entries({ en: 'en_US', uk: 'uk_UA', ua: 'uk_UA', be: 'be_BY', kz: 'ru_RU' }))(
+  'with vk_language=%s, the question has lang=%s',
+  async (language, lang) => {
+    await open(`vk_language=${language}`);
+    await Promise.all([order(), press('Cancel')]);
+    expect(backEnd.forms).toMatchObject([{ lang }]);
+  },
+);
+
 test('Cancel pays nothing', async () => {
   await open();
   for (const call of [order, subscribe]) {

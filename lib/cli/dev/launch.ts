@@ -51,11 +51,18 @@ export function faultOf(query: string, allowUnknownValues: boolean): Fault | und
   return params instanceof Fault ? params : undefined;
 }
 
+interface Signer {
+  readonly app: App;
+  readonly userId: number;
+  readonly language: string;
+}
+
 /** Whose signatures and purchases those of this launch are. */
-export function signerOf(settings: Settings, own: Fields): { app: App; userId: number } {
+export function signerOf(settings: Settings, own: Fields): Signer {
   const params = read(launchOf(settings, own), true);
   if (params instanceof Fault) throw new Refused(`The launch cannot be read. ${params.message}`);
-  return { app: { ...settings.app, appId: params.vk_app_id }, userId: params.vk_user_id };
+  const { vk_app_id: appId, vk_user_id: userId, vk_language: language } = params;
+  return { app: { ...settings.app, appId }, userId, language };
 }
 
 /** As `VKWebAppGetLaunchParams` gives it: ids, flags and the time are numbers. */

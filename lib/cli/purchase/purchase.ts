@@ -14,6 +14,8 @@ export interface Order {
   readonly userId: number | undefined;
   readonly isSubscription: boolean;
   readonly isLive: boolean;
+  /** The launch's `vk_language`. */
+  readonly language?: string;
 }
 
 /** One notification, which is the same however often it is sent. */
@@ -37,6 +39,7 @@ const CHANGES = {
 
 type Change = keyof typeof CHANGES;
 
+const LANGS = new Map(Object.entries({ en: 'en_US', uk: 'uk_UA', ua: 'uk_UA', be: 'be_BY' }));
 const DAY_MS = 86_400_000;
 
 // Far above VK's own ids, and still within a 32-bit column.
@@ -57,10 +60,10 @@ export class Purchase {
   }
 
   question(): Notification {
-    const { item, isSubscription } = this.order;
+    const { item, isSubscription, language = '' } = this.order;
     return this.#notification(
       isSubscription ? 'get_subscription' : 'get_item',
-      { item, order_id: this.id, lang: 'ru_RU' },
+      { item, order_id: this.id, lang: LANGS.get(language) ?? 'ru_RU' },
       (answer) => (this.offer = responseOf(answer, isSubscription ? SUBSCRIPTION : ITEM)),
     );
   }
