@@ -187,6 +187,20 @@ test.each([
   expect([await order(), await subscribe(), sent()]).toEqual([UNSUPPORTED, UNSUPPORTED, []]);
 });
 
+test.each(['desktop_web_ok', 'mobile_iphone_ok'])(
+  'on %s the question has site=OK, and no order follows',
+  async (platform) => {
+    await open(`vk_platform=${platform}`);
+    const cancel = () => box({ action: 'cancel', subscription_id: '77' });
+    for (const call of [order, subscribe, cancel]) expect(await call()).toEqual(ORDER_ERROR);
+    expect(backEnd.forms).toMatchObject([
+      { notification_type: 'get_item_test', site: 'OK' },
+      { notification_type: 'get_subscription_test', site: 'OK' },
+    ]);
+    expect((await log()).match(/No order follows on Odnoklassniki/g)).toHaveLength(3);
+  },
+);
+
 test('wrong parameters give code 13', async () => {
   await open();
   for (const call of [

@@ -55,6 +55,7 @@ interface Signer {
   readonly app: App;
   readonly userId: number;
   readonly language: string;
+  readonly isOk: boolean;
 }
 
 /** Whose signatures and purchases those of this launch are. */
@@ -62,7 +63,12 @@ export function signerOf(settings: Settings, own: Fields): Signer {
   const params = read(launchOf(settings, own), true);
   if (params instanceof Fault) throw new Refused(`The launch cannot be read. ${params.message}`);
   const { vk_app_id: appId, vk_user_id: userId, vk_language: language } = params;
-  return { app: { ...settings.app, appId }, userId, language };
+  return {
+    app: { ...settings.app, appId },
+    userId,
+    language,
+    isOk: platformOf(params.getData()).isOk,
+  };
 }
 
 /** As `VKWebAppGetLaunchParams` gives it: ids, flags and the time are numbers. */

@@ -39,7 +39,8 @@ export class Shop {
   async offer(fields: Fields, item: string, isSubscription: boolean): Promise<Delivery> {
     const purchase = new Purchase(this.#orderOf(fields, item, isSubscription));
     const { attempts, isTaken } = await deliver(purchase.question(), this.#settings.app);
-    return isTaken ? { attempts, sale: this.#keep(purchase, 'offered') } : { attempts };
+    const canBePaid = isTaken && !purchase.order.isOk;
+    return canBePaid ? { attempts, sale: this.#keep(purchase, 'offered') } : { attempts };
   }
 
   async change(fields: Fields, given: unknown, name: unknown, isLate: boolean): Promise<Delivery> {

@@ -16,6 +16,8 @@ export interface Order {
   readonly isLive: boolean;
   /** The launch's `vk_language`. */
   readonly language?: string;
+  /** Whether the buyer is on Odnoklassniki. */
+  readonly isOk?: boolean;
 }
 
 /** One notification, which is the same however often it is sent. */
@@ -60,11 +62,16 @@ export class Purchase {
   }
 
   question(): Notification {
-    const { item, isSubscription, language = '' } = this.order;
+    const { item, isSubscription, language = '', isOk } = this.order;
     return this.#notification(
       isSubscription ? 'get_subscription' : 'get_item',
-      { item, order_id: this.id, lang: LANGS.get(language) ?? 'ru_RU' },
-      (answer) => (this.offer = responseOf(answer, isSubscription ? SUBSCRIPTION : ITEM)),
+      {
+        item,
+        order_id: this.id,
+        lang: LANGS.get(language) ?? 'ru_RU',
+        ...(isOk && { site: 'OK' }),
+      },
+      (answer) => (this.offer = responseOf(answer, isSubscription ? SUBSCRIPTION : ITEM, isOk)),
     );
   }
 

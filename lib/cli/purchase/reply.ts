@@ -68,6 +68,8 @@ const BY_CODE: Record<number, string> = {
   22: 'The server does not know this user. Give user_id= of one that it does.',
 };
 
+const NOT_ON_OK = 'The server refuses to sell on Odnoklassniki, as it should.';
+
 function bodyOf({ text }: Answer): Members | undefined {
   const body: unknown = attempt(JSON.parse, text);
   return isObject(body) ? body : undefined;
@@ -76,7 +78,7 @@ function bodyOf({ text }: Answer): Members | undefined {
 const describe = ({ status, text }: Answer): string => `status ${status}, ${text || 'no body'}`;
 
 /** The `response` of a success that has this shape. Anything else is thrown, as a `Failure`. */
-export function responseOf(answer: Answer, shape: Shape): Members {
+export function responseOf(answer: Answer, shape: Shape, isOk = false): Members {
   const { status, text } = answer;
   if (status !== 200) {
     const cause =
@@ -94,7 +96,8 @@ export function responseOf(answer: Answer, shape: Shape): Members {
   const expected = '{"response":{…}}';
   if (error) {
     const code = isObject(error) ? Number(error.error_code) : NaN;
-    throw new Failure(expected, text, BY_CODE[code] ?? "The server refuses. See the server's log.");
+    const cause = isOk && code === 20 ? NOT_ON_OK : BY_CODE[code];
+    throw new Failure(expected, text, cause ?? "The server refuses. See the server's log.");
   }
   if (!isObject(response)) {
     const cause =

@@ -8,10 +8,14 @@ import { change, logged } from './sales.js';
 import { ask } from './server.js';
 import type { Session } from './session.js';
 
+const NOT_ON_OK =
+  'No order follows on Odnoklassniki. That site confirms a payment by a protocol of its own, which this package does not speak.';
+
 /** Why nothing can be bought, where that is so. */
 function whyNoShop({ setup, launch }: Session): string | undefined {
   if (!setup.payments) return 'Start dev with --payments, and the callback address.';
-  return launch.device === 'ios' ? 'VK sells nothing this way on an iPhone or an iPad.' : undefined;
+  const isApple = launch.device === 'ios' && !launch.isOk;
+  return isApple ? 'VK sells nothing this way on an iPhone or an iPad.' : undefined;
 }
 
 export const hasShop = (session: Session): boolean => !whyNoShop(session);
@@ -31,6 +35,7 @@ export async function subscriptionBox(params: Data, session: Session): Promise<D
   if ((action !== 'cancel' && action !== 'resume') || !/^\d+$/.test(String(id))) {
     throw new BridgeFailure(13, 'Give action: create, or cancel or resume with a subscription_id.');
   }
+  if (session.launch.isOk) throw new BridgeFailure(13, NOT_ON_OK);
   await (action === 'cancel'
     ? consent('Stop the subscription?', 'It runs to the end of its paid period.')
     : consent('Resume the subscription?', 'It is billed again at the end of its period.'));
@@ -45,8 +50,9 @@ function requireShop(session: Session): void {
 }
 
 async function buy(item: unknown, isSubscription: boolean, session: Session): Promise<Sale> {
-  const { fields, setup } = session;
-  const sale = await taken(ask('offer', fields, { item, isSubscription }).then(logged));
+  const { fields, setup, launch } = session;
+  const offered = ask('offer', fields, { item, isSubscription }).then(logged);
+  const sale = await taken(offered, launch.isOk ? NOT_ON_OK : undefined);
   const mode = setup.isLive ? 'The back end takes this for a real purchase.' : 'Test mode.';
   await consent(sale.title, `${sale.terms}. ${mode}`);
 
@@ -58,10 +64,13 @@ async function buy(item: unknown, isSubscription: boolean, session: Session): Pr
 }
 
 // As in VK, the app never learns the back end's own code.
-async function taken(sent: Promise<Sale | undefined>): Promise<Sale> {
+async function taken(
+  sent: Promise<Sale | undefined>,
+  whyNot = 'The back end did not take the notification.',
+): Promise<Sale> {
   const sale = await sent.catch((error: unknown) => {
     throw new BridgeFailure(13, wordsOf(error));
   });
   if (sale) return sale;
-  throw new BridgeFailure(13, 'The back end did not take the notification.');
+  throw new BridgeFailure(13, whyNot);
 }
