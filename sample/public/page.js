@@ -9,7 +9,10 @@ async function showUser() {
   }
   const me = await call('/me');
   await showShop();
-  show('status', `The server says that you are VK user ${me.vk_user_id}.`);
+  const who = me.vk_ok_user_id
+    ? `Odnoklassniki user ${me.vk_ok_user_id}`
+    : `VK user ${me.vk_user_id}`;
+  show('status', `The server says that you are ${who}.`);
   show('launch', JSON.stringify(me, null, 2));
   document.querySelector('main').hidden = false;
   document.getElementById('admin').onclick = () =>

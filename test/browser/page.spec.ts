@@ -114,6 +114,17 @@ test.each([
   expect(await app.locator('#admin-status:not(:empty)').textContent()).toContain(words);
 });
 
+test('on Odnoklassniki, the user is known by vk_ok_user_id, and nothing is sold', async () => {
+  await open('vk_platform=desktop_web_ok');
+  const okId = Number(new URL(app.url()).searchParams.get('vk_ok_user_id'));
+  await shows('#status', `Odnoklassniki user ${okId}.`);
+  const profile = await app.evaluate("import('/server.js').then(({ call }) => call('/profile'))");
+  expect(profile).toMatchObject({ okId, vkId: null });
+  await app.locator('#buy').click();
+  await page.getByRole('log').getByText('No order follows').waitFor();
+  expect(await log()).toMatch(/site=OK.*Nothing is sold on Odnoklassniki.*as it should/);
+});
+
 test('a launch from Odnoklassniki that names no user is no ban', async () => {
   await open('vk_client=ok');
   await shows('#status', 'Odnoklassniki did not say who you are');
