@@ -1,15 +1,13 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import ts from 'typescript';
 import { writeExamples } from './support/examples.js';
 
 const MANUAL = readdirSync('docs').map((name) => join('docs', name));
-const PAGES = ['README.md', ...MANUAL.filter((name) => name.endsWith('.md'))];
+const PAGES = ['README.md', 'sample/README.md', ...MANUAL.filter((name) => name.endsWith('.md'))];
 
 test('the TypeScript examples compile under strict, against the built package', () => {
-  const files = PAGES.flatMap((page) =>
-    writeExamples(page, join('build/examples', basename(page))),
-  );
+  const files = PAGES.flatMap((page) => writeExamples(page, join('build/examples', page)));
   // What Jest or Vitest declares in a user's project.
   const globals = 'build/examples/globals.d.ts';
   writeFileSync(globals, 'declare const test: Function, afterEach: Function;');
@@ -30,7 +28,7 @@ test('the TypeScript examples compile under strict, against the built package', 
       ({ file, messageText }) =>
         `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`,
     );
-  expect(files).toContain(join('build/examples/api.md/app.module.ts'));
+  expect(files).toContain(join('build/examples/docs/api.md/app.module.ts'));
   expect(problems).toEqual([]);
 }, 120_000);
 

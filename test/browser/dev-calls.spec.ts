@@ -1,4 +1,5 @@
 // dev's calls that need no dialog, on each kind of platform, with the real VK Bridge.
+import { readFileSync } from 'node:fs';
 import { Controller, Get } from '@nestjs/common';
 import { VkAuthModule, VkLaunch } from 'nestjs-vk-auth';
 import { boot, GLOBAL_GUARD } from '../support/apps.js';
@@ -53,7 +54,10 @@ const SILENT = [
 const PLATFORMS = { A: 'mobile_android', I: 'mobile_iphone', M: 'mobile_web', W: 'desktop_web' };
 
 let dev, frame;
-beforeAll(async () => void (dev = await startPackedDev([(await startMiniApp()).url])));
+beforeAll(
+  async () =>
+    void (dev = await startPackedDev([(await startMiniApp()).url, '--payments', '/vk/payments'])),
+);
 
 const open = async (query = '') => (frame = await openApp(`${dev.url}?${query}`));
 const call = (name, params = undefined) => send(frame, `VKWebApp${name}`, params);
@@ -97,6 +101,28 @@ test.each([
     expect(await call('GetClientVersion')).toEqual({ platform, version: TEXT });
   }
 });
+
+test.each(Object.entries(PLATFORMS))(
+  "the manual's table is right for %s",
+  async (letter, platform) => {
+    const words = {
+      All: ALL,
+      'All but iOS': 'AMW',
+      'Android, iOS': 'AI',
+      Android: 'A',
+      iOS: 'I',
+      'Desktop web': 'W',
+    };
+    const listed = [...readFileSync('docs/local-vk.md', 'utf8').matchAll(/^\| (\w.*?) +\| (`.*)/gm)]
+      .filter(([, on]) => words[on].includes(letter))
+      .flatMap(([, , names]) => names.match(/\w+`†?/g));
+    await open(`vk_platform=${platform}`);
+    const { supportedHandlers } = await send(frame, 'SetSupportedHandlers');
+    const names = supportedHandlers.flatMap((name) => /^VKWebApp(.*)/.exec(name)?.[1] ?? []);
+    const marked = (name) => `${name}\`${ASKING.some(([one]) => one === name) ? '†' : ''}`;
+    expect(listed.sort()).toEqual(names.map(marked).sort());
+  },
+);
 
 test('the log says where VK has a call', async () => {
   await open();
