@@ -5,9 +5,8 @@ import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ApolloDriver } from '@nestjs/apollo';
 import { Body, Controller, Get, Headers, Post, Redirect, Req } from '@nestjs/common';
-import { buildSync } from 'esbuild';
 import { VkLaunch, VkPublic } from 'nestjs-vk-auth';
-import { kept, log, openApp, PACKED, page, startPackedDev } from '../support/browser.js';
+import { bundle, kept, log, openApp, page, startPackedDev } from '../support/browser.js';
 import { serve } from '../support/dev.js';
 import { editFile } from '../support/examples.js';
 import { bootGraphql } from '../support/graphql-app.js';
@@ -81,13 +80,7 @@ beforeAll(async () => {
   );
   fillIn('vk.ts', 'https://api.example', api.url);
   fillIn('vk.ts', 'bridge,', '$& ttlSeconds: location.hash.slice(1),');
-  script = buildSync({
-    stdin: { contents: MAIN, resolveDir: resolve(FOLDER) },
-    alias: { 'nestjs-vk-auth/client': join(PACKED, 'dist/esm/client/index.js') },
-    tsconfigRaw: {},
-    bundle: true,
-    write: false,
-  }).outputFiles[0].text;
+  script = bundle(MAIN, FOLDER);
   dev = await startPackedDev([front.url, 'vk_user_id=42']);
 });
 afterAll(() => api?.close());

@@ -1,6 +1,7 @@
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
+import { buildSync } from 'esbuild';
 import { chromium } from 'playwright-core';
 import { startDev } from './dev.js';
 import { MINUTES, pack, run } from './run.js';
@@ -17,7 +18,7 @@ export const LAUNCH_OPTIONS = { executablePath, args: ['--disable-gpu', '--disab
 
 const folder = mkdtempSync(join(tmpdir(), 'vk-browser-'));
 /** The package as users get it, with nothing installed beside it. */
-export const PACKED = join(folder, 'package');
+const PACKED = join(folder, 'package');
 
 /** Each test has a page of its own, in which no error may go uncaught. */
 export let page;
@@ -29,6 +30,16 @@ export const kept = (started) => (running.push(started), started);
 
 export const startPackedDev = async (args, options = {}) =>
   kept(await startDev(args, { ...options, from: PACKED }));
+
+/** A front end's script, with the packed client and the examples in `examples`. */
+export const bundle = (contents, examples) =>
+  buildSync({
+    stdin: { contents, resolveDir: resolve(examples) },
+    alias: { 'nestjs-vk-auth/client': join(PACKED, 'dist/esm/client/index.js') },
+    tsconfigRaw: {},
+    bundle: true,
+    write: false,
+  }).outputFiles[0].text;
 
 beforeAll(async () => {
   if (!executablePath) throw new Error('Install Chromium, or set CHROMIUM_PATH.');

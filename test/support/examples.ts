@@ -13,8 +13,13 @@ export const editFile = (file, change) => writeFileSync(file, change(readFileSyn
 /** Writes a page's whole TypeScript files to `folder`, each under the name in its first line. */
 export function writeExamples(page, folder) {
   mkdirSync(folder, { recursive: true });
-  // A reader has copied these from the sample.
-  if (examplesIn(page).some((code) => code.includes("from './"))) {
+  const imports = (start) => examplesIn(page).some((code) => code.includes(`from './${start}`));
+  // A reader has these from the quick start and from the sample.
+  if (imports('vk.js')) {
+    const client = examplesIn('README.md').find((code) => code.startsWith('// vk.ts'));
+    writeFileSync(join(folder, 'vk.ts'), client);
+  }
+  if (imports('users/')) {
     for (const name of ['database', 'embedded-database', 'users', 'shop']) {
       cpSync(join('sample', name), join(folder, name), { recursive: true });
     }

@@ -4,8 +4,9 @@ import { membersOf, type Signer } from './reply.js';
 
 export type ContactField = 'phone_number' | 'email';
 
-// VK's rule is a plain hash with the key near its start. Such a hash can be extended, but only by
-// bytes that start with 0x80, and no UTF-8 text goes on that way after a whole character.
+// VK's rule is a plain hash of the app's id, the key, the user's id, the field's name and its value,
+// with nothing between them. Such a hash can be extended, but only by bytes that start with 0x80,
+// and no UTF-8 text goes on that way after a whole character.
 export function contactSignature(
   { appId, userId }: Omit<Signer, 'keys'>,
   key: KeyObject,

@@ -45,7 +45,7 @@ interface SubscriptionStatusChange extends Notification<'subscription_status_cha
   readonly next_bill_time?: Date;
 }
 
-/** A verified notification, under VK's own names. The value is frozen. */
+/** A verified notification, under VK's own names. It is frozen. An empty optional field is `undefined`. */
 export type VkPaymentNotification =
   | Question<'get_item'>
   | Question<'get_subscription'>
@@ -69,7 +69,9 @@ export interface VkGetItemReply extends Offer {
 
 /** What a handler returns for `get_subscription`. */
 export interface VkGetSubscriptionReply extends Offer {
+  /** 3, 7 or 30 days. */
   period: number;
+  /** 3, 7 or 30 days. */
   trial_duration?: number;
 }
 

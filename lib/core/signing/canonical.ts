@@ -46,6 +46,12 @@ export function dataOf(signedText: string): Record<string, string> {
 /**
  * VK's documentation and samples disagree on how to spell a few characters: PHP's way, Python's
  * and JavaScript's. All three decode to the same pairs, so accepting each lets no forgery in.
+ *
+ * | Spelling              | space | ~   | * ! ' ( ) |
+ * | --------------------- | ----- | --- | --------- |
+ * | PHP, and this package | +     | %7E | escaped   |
+ * | Python, Go            | +     | raw | escaped   |
+ * | JavaScript            | %20   | raw | raw       |
  */
 export function otherSpellings(php: string): string[] {
   const python = php.replaceAll('%7E', '~');
