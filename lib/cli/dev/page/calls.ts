@@ -6,7 +6,7 @@ import { getFriends, share, userInfo } from './people.js';
 import { addToFavorites, allowedScopes, authToken, setNotifications } from './permissions.js';
 import type { Data } from './protocol.js';
 import { hasShop, orderBox, subscriptionBox } from './purchases.js';
-import { type Answer, type Row } from './row.js';
+import type { Answer, Row } from './row.js';
 import { ask } from './server.js';
 import type { Session } from './session.js';
 import { storageGet, storageGetKeys, storageSet } from './storage.js';
