@@ -13,7 +13,7 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { editFile, followQuickStart } from '../support/examples.js';
+import { addFirstExamples, editFile, followQuickStart } from '../support/examples.js';
 import { startPostgres } from '../support/postgres.js';
 import {
   copyRecipes,
@@ -165,7 +165,7 @@ test.each([
   { cli: 11, config: '@nestjs/config@4' },
   { cli: 12, config: '@nestjs/config' },
 ])(
-  'both quick starts work in an app from CLI $cli',
+  'both quick starts and the first examples work in an app from CLI $cli',
   async ({ cli, config }) => {
     const app = generate(`new-${cli}`, cli, config);
     const main = join(app, 'src/main.ts');
@@ -173,9 +173,7 @@ test.each([
     editFile(main, (code) => code.replace(/await app\.listen.*/, listen));
     cpSync(join(app, 'src'), `${app}-src`, { recursive: true });
 
-    for (const page of ['README.md', 'docs/quick-start.ru.md']) {
-      cpSync(`${app}-src`, join(app, 'src'), { recursive: true });
-      followQuickStart(page, app);
+    async function buildAndTry(check) {
       run(app, 'npm', 'test');
       run(app, 'npm', 'run', 'build');
       const server = spawn('node', ['dist/main.js'], {
@@ -184,12 +182,31 @@ test.each([
       });
       try {
         const [url] = await Promise.race([once(server, 'message'), once(server, 'exit')]);
-        const curl = /^curl .*/m.exec(readFileSync(page, 'utf8'))[0];
-        expect(run(app, 'sh', '-c', curl.replace('http://127.0.0.1:3000', url))).toBe('{"id":42}');
+        await check(url);
       } finally {
         server.kill();
       }
     }
+
+    for (const page of ['README.md', 'docs/quick-start.ru.md']) {
+      cpSync(`${app}-src`, join(app, 'src'), { recursive: true });
+      followQuickStart(page, app);
+      await buildAndTry((url) => {
+        const curl = /^curl .*/m.exec(readFileSync(page, 'utf8'))[0];
+        expect(run(app, 'sh', '-c', curl.replace('http://127.0.0.1:3000', url))).toBe('{"id":42}');
+      });
+    }
+
+    addFirstExamples(app);
+    await buildAndTry(async (url) => {
+      const vk = (...args) => run(app, 'npx', '--no', 'nestjs-vk-auth', ...args).trim();
+      const headers = { authorization: vk('sign'), 'content-type': 'application/json' };
+      const call = async (path, init) => (await fetch(url + path, { headers, ...init })).json();
+      expect(await call('/profile', {})).toMatchObject({ vkId: 1 });
+      const body = vk('sign', 'phone', 'phone_number=7001');
+      expect(await call('/phone', { method: 'POST', body })).toEqual({ phone: '7001' });
+      expect(vk('pay', `${url}/vk/payments`, 'item=coins_100')).toContain('ok    forged order');
+    });
   },
   20 * MINUTES,
 );

@@ -47,3 +47,21 @@ export function followQuickStart(page, app) {
     writeFileSync(file, code.match(/^import .*\n/gm).join('') + generated);
   }
 }
+
+/** After a quick start: adds the manual's user, bridge replies and webhook, as their pages say. */
+export function addFirstExamples(app) {
+  const imports = [
+    ['api', 'users', 'UsersModule, vkAuth'],
+    ['bridge', 'replies.controller', 'RepliesController'],
+    ['payments', 'payments.controller', 'PaymentsController'],
+  ].map(([page, name, exports]) => {
+    const code = examplesIn(`docs/${page}.md`).find((one) => one.startsWith(`// ${name}.ts`));
+    writeFileSync(join(app, `src/${name}.ts`), code);
+    return `import { ${exports} } from './${name}.js';\n`;
+  });
+  editFile(join(app, 'src/app.module.ts'), (code) =>
+    (imports.join('') + code)
+      .replace(/VkAuthModule\.forRoot\(.*\)/, 'UsersModule, vkAuth')
+      .replace('controllers: [', '$&RepliesController, PaymentsController, '),
+  );
+}
