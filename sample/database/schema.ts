@@ -35,7 +35,8 @@ export async function createMissing(
     } catch (cause) {
       const { code = '', message } = cause as NodeJS.ErrnoException;
       const remedy = REMEDIES[code] ?? message;
-      throw new Error(`The database needs ${name}, which cannot be added. ${remedy}`, { cause });
+      const error = new Error(`The database needs ${name}, which cannot be added. ${remedy}`);
+      throw Object.assign(error, { cause }); // Nest 10's apps compile for ES2021, which lacks that option.
     }
   }
 }
