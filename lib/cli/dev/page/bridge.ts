@@ -5,7 +5,7 @@ import { BridgeFailure } from './failure.js';
 import { addEntry } from './log.js';
 import { wordsOf } from './notices.js';
 import type { Data } from './protocol.js';
-import type { Note } from './row.js';
+import { isOnPlatform, type Note } from './row.js';
 import type { Session } from './session.js';
 import { configOf } from './window.js';
 
@@ -63,8 +63,8 @@ async function dataFor(handler: string, params: Data, session: Session, note: No
   }
   const row = CALLS.get(handler);
   if (!row) throw new BridgeFailure(6, 'dev has no answer to this. Give one with --replies FILE.');
-  if (row.on && !row.on.includes(session.launch.device)) {
-    const devices = row.on.map((device) => DEVICES[device]).join(' and ');
+  if (!isOnPlatform(row, session)) {
+    const devices = (row.on ?? []).map((device) => DEVICES[device]).join(' and ');
     throw new BridgeFailure(
       6,
       `VK has this call only on ${devices}. Catch the error, or check bridge.supportsAsync first.`,

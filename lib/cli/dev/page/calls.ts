@@ -6,7 +6,7 @@ import { getFriends, share, userInfo } from './people.js';
 import { addToFavorites, allowedScopes, authToken, setNotifications } from './permissions.js';
 import type { Data } from './protocol.js';
 import { hasShop, orderBox, subscriptionBox } from './purchases.js';
-import type { Answer, Row } from './row.js';
+import { type Answer, isOnPlatform, type Row } from './row.js';
 import { ask } from './server.js';
 import type { Session } from './session.js';
 import { storageGet, storageGetKeys, storageSet } from './storage.js';
@@ -58,10 +58,7 @@ export const CALLS = new Map(
 
 function supportedHandlers(_: Data, session: Session): Data {
   const own = [...CALLS]
-    .filter(
-      ([, { on, isListed }]) =>
-        (on?.includes(session.launch.device) ?? true) && (isListed?.(session) ?? true),
-    )
+    .filter(([, row]) => isOnPlatform(row, session) && (row.isListed?.(session) ?? true))
     .map(([name]) => name);
   return {
     supportedHandlers: [...new Set([...own, ...Object.keys(session.setup.replies.bridge)])],

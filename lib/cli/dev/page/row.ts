@@ -22,4 +22,7 @@ export interface Row {
   readonly isListed?: (session: Session) => boolean;
 }
 
+export const isOnPlatform = ({ on }: Row, { launch }: Session): boolean =>
+  on?.includes(launch.device) ?? true;
+
 export const DONE = { result: true };
