@@ -82,7 +82,7 @@ function describe(query: string, frontEnd: URL): Launch {
   const signedAt = readTime(pairs.get('vk_ts') ?? '')?.getTime() ?? NaN;
   const fields = Object.fromEntries(pairs);
   return {
-    ...platformOf(fields),
+    ...platformOf(fields.vk_platform),
     address: withLaunch(new URL(frontEnd), query),
     fields,
     isExpired: Date.now() - signedAt > DEFAULT_TTL_SECONDS * 1000,

@@ -14,7 +14,7 @@ const OK_IDS = 500_000_000_000;
 /** A signed query. The page's fields win over the command line's, and an empty one is unset. */
 export function launchOf({ app, fields }: Settings, own: Fields): string {
   const given = { ...fields, ...own };
-  const { isOk } = platformOf(given);
+  const { isOk } = platformOf(given.vk_platform);
   const all = { vk_ref: 'other', ...(isOk && okNames(app, given)), ...given };
   const set = Object.entries(all).filter(([, value]) => value !== '');
   return signLaunch(app, { ...(isOk && okDefaults()), ...Object.fromEntries(set) }).query;
@@ -67,7 +67,7 @@ export function signerOf(settings: Settings, own: Fields): Signer {
     app: { ...settings.app, appId },
     userId,
     language,
-    isOk: platformOf(params.getData()).isOk,
+    isOk: platformOf(params.vk_platform).isOk,
   };
 }
 

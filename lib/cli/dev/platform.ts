@@ -1,4 +1,4 @@
-import type { Fields, Platform } from './page/protocol.js';
+import type { Platform } from './page/protocol.js';
 
 const DEVICES = [
   [/android/, 'android'],
@@ -7,7 +7,7 @@ const DEVICES = [
 ] as const;
 
 /** By the parts of `vk_platform`, so that a value which this version does not list works too. */
-export function platformOf({ vk_platform: name = '' }: Fields): Platform {
+export function platformOf(name = ''): Platform {
   const device = DEVICES.find(([pattern]) => pattern.test(name))?.[1] ?? 'web';
   return { device, isOk: name.endsWith('_ok') };
 }
