@@ -1,6 +1,6 @@
 // dev as VK's side of a purchase, between the real VK Bridge and a back end.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { log, openApp, page, press, startPackedDev } from '../support/browser.js';
+import { confirmed, log, openApp, page, press, startPackedDev } from '../support/browser.js';
 import { runCli } from '../support/cli.js';
 import { APP, APP_ENV } from '../support/launches.js';
 import { backEnd, DENIED, OFFER, ORDER_ERROR, refusal, send } from '../support/mini-app.js';
@@ -22,7 +22,6 @@ const open = async (query = '', { url } = dev) =>
 const order = () => send(frame, 'VKWebAppShowOrderBox', { type: 'item', item: 'coins' });
 const box = (params) => send(frame, 'VKWebAppShowSubscriptionBox', params);
 const subscribe = () => box({ action: 'create', item: 'vip' });
-const confirmed = async (call) => (await Promise.all([call, press('Confirm')]))[0];
 const sent = () =>
   backEnd.forms.map(({ notification_type, status }) => status ?? notification_type);
 const listed = (state) => page.getByRole('listitem').getByText(state, { exact: true }).waitFor();

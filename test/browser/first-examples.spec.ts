@@ -1,6 +1,6 @@
 // Both sides of the manual's bridge replies and purchase, under dev.
 import { jest } from '@jest/globals';
-import { bundle, openApp, press, startPackedDev } from '../support/browser.js';
+import { bundle, confirmed, openApp, startPackedDev } from '../support/browser.js';
 import { bootFirstExamples } from '../support/first-examples.js';
 
 const NAME = 'first-in-browser';
@@ -25,10 +25,10 @@ beforeAll(async () => {
 beforeEach(async () => void (app = await openApp(dev.url)));
 afterAll(() => server?.close());
 
-const confirmed = async (code) => (await Promise.all([app.evaluate(code), press('Confirm')]))[0];
-
 test('a phone number is checked', async () => {
-  const reply = await confirmed('examples.sharePhone().then((response) => response.json())');
+  const reply = await confirmed(
+    app.evaluate('examples.sharePhone().then((response) => response.json())'),
+  );
   expect(reply).toEqual({ phone: '70000000042' });
 });
 
@@ -39,6 +39,6 @@ test('a hash is checked', async () => {
 
 test('an item is sold', async () => {
   const log = jest.spyOn(console, 'log').mockImplementation(() => undefined);
-  expect(await confirmed('examples.buy()')).toMatchObject({ success: true });
+  expect(await confirmed(app.evaluate('examples.buy()'))).toMatchObject({ success: true });
   expect(log.mock.calls).toEqual([['chargeable', '100 coins', 42]]);
 });

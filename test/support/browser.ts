@@ -67,6 +67,7 @@ afterEach(async () => {
 });
 
 export const press = (name) => page.getByRole('button', { name, exact: true }).click();
+export const confirmed = async (call) => (await Promise.all([call, press('Confirm')]))[0];
 export const log = () => page.getByRole('log').textContent();
 
 /** The app's frame, once it has sent VKWebAppInit. */
