@@ -8,23 +8,27 @@ const examplesIn = (page) =>
     ([, code]) => code,
   );
 
+const copyExample = (page, name, folder) =>
+  writeFileSync(
+    join(folder, name),
+    examplesIn(page).find((code) => code.startsWith(`// ${name}\n`)),
+  );
+
 export const editFile = (file, change) => writeFileSync(file, change(readFileSync(file, 'utf8')));
 
 /** Writes a page's whole TypeScript files to `folder`, each under the name in its first line. */
 export function writeExamples(page, folder) {
   mkdirSync(folder, { recursive: true });
-  const imports = (start) => examplesIn(page).some((code) => code.includes(`from './${start}`));
+  const examples = examplesIn(page);
+  const imports = (start) => examples.some((code) => code.includes(`from './${start}`));
   // A reader has these from the quick start and from the sample.
-  if (imports('vk.js')) {
-    const client = examplesIn('README.md').find((code) => code.startsWith('// vk.ts'));
-    writeFileSync(join(folder, 'vk.ts'), client);
-  }
+  if (imports('vk.js')) copyExample('README.md', 'vk.ts', folder);
   if (imports('users/')) {
     for (const name of ['database', 'embedded-database', 'users', 'shop']) {
       cpSync(join('sample', name), join(folder, name), { recursive: true });
     }
   }
-  return examplesIn(page)
+  return examples
     .filter((code) => !ADDITION.test(code))
     .map((code) => {
       const name = /^\/\/ ([\w.-]+\.ts)\n/.exec(code)?.[1];
@@ -55,8 +59,7 @@ export function addFirstExamples(app) {
     ['bridge', 'replies.controller', 'RepliesController'],
     ['payments', 'payments.controller', 'PaymentsController'],
   ].map(([page, name, exports]) => {
-    const code = examplesIn(`docs/${page}.md`).find((one) => one.startsWith(`// ${name}.ts`));
-    writeFileSync(join(app, `src/${name}.ts`), code);
+    copyExample(`docs/${page}.md`, `${name}.ts`, join(app, 'src'));
     return `import { ${exports} } from './${name}.js';\n`;
   });
   editFile(join(app, 'src/app.module.ts'), (code) =>
