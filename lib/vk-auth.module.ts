@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { type DynamicModule, Logger, Module, type Provider } from '@nestjs/common';
 import { GraphqlContextIsolation } from './boot/graphql-context.js';
 import { REGISTRATION, type Registration } from './boot/registrations.check.js';
-import { SetupCheck } from './boot/setup.check.js';
+import { EARLY_CHECK, SetupCheck } from './boot/setup.check.js';
 import { AppKeys } from './core/app-keys.js';
 import { VkMiniAppAuthenticator } from './core/authenticator.js';
 import { doubtsAbout, readOptions } from './core/authenticator.options.js';
@@ -65,6 +65,7 @@ export class VkAuthModule {
         VkLaunchGuard,
         VkSocketAuth,
         SetupCheck,
+        EARLY_CHECK,
         GraphqlContextIsolation,
         ...parts.map(({ type, alias }) => ({ provide: alias, useExisting: type })),
       ],

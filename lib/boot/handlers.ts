@@ -47,6 +47,10 @@ export const isRoute = (method: object): boolean =>
 
 export const isGateway = (type: object): boolean => has('websockets:is_gateway', type);
 
+/** Nest serves no gateway that a factory makes. */
+export const isGatewayClass = ({ metatype, isNotMetatype }: Wrapper): boolean =>
+  !isNotMetatype && !!metatype && isGateway(metatype);
+
 export const isMessage = (method: object): boolean => has('websockets:message_mapping', method);
 
 // @Resolver() with no argument sets it to undefined.
@@ -72,8 +76,7 @@ export function* handlersOf(modules: ModulesContainer): Generator<Handler> {
       }
     }
     for (const provider of module.providers.values()) {
-      const { metatype, isNotMetatype } = provider;
-      if (isNotMetatype || !metatype || !isGateway(metatype)) continue;
+      if (!isGatewayClass(provider)) continue;
       for (const handler of methodsOf(provider, module)) {
         if (!isMessage(handler.method)) continue;
         yield { ...handler, isGateway: true };

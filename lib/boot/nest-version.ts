@@ -5,6 +5,9 @@ import { ExternalContextCreator } from '@nestjs/core';
 /** From Nest 12. */
 export const GATEWAYS_GET_GLOBAL_GUARDS = 'StandardSchemaValidationPipe' in common;
 
+/** From Nest 12. */
+export const RUNS_SCOPED_GATEWAYS = GATEWAYS_GET_GLOBAL_GUARDS;
+
 /** In the later releases of Nest 11 and 12. */
 export const RESOLVERS_KNOW_THEIR_MODULE = 'getHostModuleKey' in ExternalContextCreator.prototype;
 

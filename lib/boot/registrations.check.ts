@@ -1,5 +1,6 @@
 // With two registrations, a route can check for the app of the one that was not meant.
 import type { ModulesContainer } from '@nestjs/core';
+import { propertiesOf } from './dependencies.js';
 import type { Handler } from './handlers.js';
 import { guardsOf } from './scope.check.js';
 
@@ -30,15 +31,8 @@ export function mixUps(modules: ModulesContainer, handlers: Handler[]): string[]
   ];
 }
 
-interface Injected {
-  key: string | symbol;
-  wrapper: unknown;
-}
-
 // The provider and not its instance, which a request-scoped guard does not have yet.
 function finderOf(handler: Handler): unknown {
-  const injected = guardsOf(handler).flatMap(
-    (guard) => (guard.getPropertiesMetadata() as Injected[] | undefined) ?? [],
-  );
+  const injected = guardsOf(handler).flatMap(propertiesOf);
   return injected.find(({ key }) => key === 'vkCallerFinder')?.wrapper;
 }

@@ -1,11 +1,20 @@
-import { Inject, Injectable, Logger, type OnModuleInit, Optional } from '@nestjs/common';
+import {
+  Inject,
+  Injectable,
+  Logger,
+  type OnModuleInit,
+  Optional,
+  type Provider,
+} from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { optionError } from '../core/option-checks.js';
+import { launchGuardOf } from './dependencies.js';
+import { globalGuardsOf } from './global-guards.js';
 import { handlersOf, placeOf } from './handlers.js';
 import { isLaunchGuard } from '../policy/binding.js';
 import { lostGuards } from './lost-guard.check.js';
 import { mixUps } from './registrations.check.js';
-import { isHollow, lostTransientGuards, missesScope } from './scope.check.js';
+import { hollowGateways, SCOPE_HEADING, scopeFaults } from './scope.check.js';
 import { skippedGuards } from './skipped-guard.check.js';
 import { isMuteWebhook } from './webhook.check.js';
 
@@ -23,9 +32,9 @@ export class SetupCheck implements OnModuleInit {
 
   onModuleInit(): void {
     if (checked.has(this.modules)) return;
-    const plain = this.config?.getGlobalGuards().filter(isLaunchGuard) ?? [];
-    const scoped =
-      this.config?.getGlobalRequestGuards().filter(({ instance }) => isLaunchGuard(instance)) ?? [];
+    const globals = globalGuardsOf(this.modules, this.config);
+    const plain = globals.instances.filter(isLaunchGuard);
+    const scoped = globals.scoped.flatMap((one) => launchGuardOf(one) ?? []);
     const global = plain.length > 0 ? 'plain' : scoped.length > 0 ? 'scoped' : undefined;
     const handlers = [...handlersOf(this.modules)];
 
@@ -34,23 +43,9 @@ export class SetupCheck implements OnModuleInit {
         'or use @Res({ passthrough: true }), in:',
       handlers.filter(isMuteWebhook).map(placeOf),
     );
-    stopFor(
-      'VkLaunchGuard depends on a request-scoped provider, and Nest would run it with nothing ' +
-        'injected. Make that provider a singleton, or give each of these scope: Scope.REQUEST:',
-      [
-        ...(plain.some(isHollow) ? ['the global guard, as an APP_GUARD with useClass'] : []),
-        ...handlers.filter(missesScope).map(({ type }) => type.name),
-      ],
-    );
-    stopFor(
-      'This release of Nest cannot run a transient guard. Update Nest, or take Scope.TRANSIENT off:',
-      lostTransientGuards(handlers, scoped),
-    );
+    stopFor(SCOPE_HEADING, [...scopeFaults(this.modules, handlers, globals)]);
     const { unenforced, open } = skippedGuards(handlers, global);
-    const lost = lostGuards(this.modules, [
-      ...plain,
-      ...scoped.map((one): unknown => one.instance),
-    ]);
+    const lost = lostGuards(this.modules, [...plain, ...scoped]);
     stopFor('Nest would not enforce these policies:', [...unenforced, ...lost.unenforced]);
     checked.add(this.modules);
     warnOf(
@@ -65,6 +60,15 @@ export class SetupCheck implements OnModuleInit {
     );
   }
 }
+
+/** The part of the check that cannot wait for `onModuleInit`. */
+export const EARLY_CHECK: Provider = {
+  provide: 'VK_AUTH_EARLY_CHECK',
+  inject: [ModulesContainer],
+  async useFactory(modules: ModulesContainer): Promise<void> {
+    stopFor(SCOPE_HEADING, await hollowGateways(modules));
+  },
+};
 
 const list = (heading: string, lines: string[]): string =>
   [heading, ...new Set(lines)].join('\n  ');

@@ -134,7 +134,7 @@ export async function bootGateway(
 }
 
 /** One face for both clients. `query` goes in socket.io's `auth`, or in the URL for ws. */
-async function connect(kind, url, query, headers, sockets) {
+export async function connect(kind, url, query, headers, sockets) {
   const events = [];
   const waiting = [];
   const receive = (event, data) => {

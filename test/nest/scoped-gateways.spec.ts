@@ -1,0 +1,104 @@
+// The manual's two gateways, where the guard is made for each request.
+import { Inject, Injectable, Module, Scope, UseGuards } from '@nestjs/common';
+import { WsAdapter } from '@nestjs/platform-ws';
+import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
+import { VkAuthModule, VkLaunch, VkLaunchGuard, VkSocketAuth } from 'nestjs-vk-auth';
+import { boot, GLOBAL_GUARD } from '../support/apps.js';
+import { APP, launch } from '../support/launches.js';
+import { NEST, VERSION } from '../support/nest-version.js';
+import { registrationWith } from '../support/scoped-options.js';
+import { connect } from '../support/socket-app.js';
+
+@Injectable()
+class Doorman {
+  constructor(@Inject(VkSocketAuth) private vkSockets) {}
+  middleware = () => this.vkSockets.middleware();
+}
+
+let hollowCalls;
+beforeEach(() => (hollowCalls = 0));
+
+function gateway(shape) {
+  @WebSocketGateway()
+  @UseGuards(VkLaunchGuard)
+  class ChatGateway {
+    constructor(@Inject(SHAPES[shape].injects) readonly injected) {}
+
+    @SubscribeMessage('me')
+    me(@VkLaunch('vk_user_id') id) {
+      return { event: 'reply', data: { id } };
+    }
+  }
+  Object.assign(ChatGateway.prototype, SHAPES[shape].hooks);
+  return ChatGateway;
+}
+
+// Where the manual's lines would throw and end the process, these count the call.
+function afterInit(server) {
+  if (this.injected) server.use(this.injected.middleware());
+  else hollowCalls++;
+}
+async function handleConnection(client, request) {
+  if (this.injected) await this.injected.acceptAsync(client, request);
+  else hollowCalls++;
+}
+const SHAPES = {
+  'socket.io': { injects: VkSocketAuth, hooks: { afterInit } },
+  'socket.io, through a service': { injects: Doorman, hooks: { afterInit } },
+  'socket.io, with the guard alone': { injects: 'NOTHING', hooks: {} },
+  ws: { injects: VkSocketAuth, hooks: { handleConnection } },
+};
+
+/** What a real and an anonymous caller get, or why the app did not start. */
+async function outcomeOf(shape, { imports = [], own = [], providers = [] }) {
+  const kind = shape.split(',')[0];
+  @Module({
+    imports: own,
+    providers: [gateway(shape), Doorman, { provide: 'NOTHING', useValue: {} }],
+  })
+  class ChatModule {}
+  const prepare = (app) => kind === 'ws' && app.useWebSocketAdapter(new WsAdapter(app));
+  let server;
+  try {
+    server = await boot({ imports: [ChatModule, ...imports], providers }, { prepare });
+  } catch ({ message }) {
+    return message;
+  }
+  const sockets = [];
+  const ask = async (query) => {
+    const { refused, call } = await connect(kind, server.url, query, {}, sockets);
+    return Promise.race([refused.then(({ errorCode }) => errorCode), call('me')]);
+  };
+  const outcome = [await ask(launch().query), await ask()];
+  for (const socket of sockets) socket.close();
+  await server.close();
+  return outcome;
+}
+
+const GUARDED = [42, 'VK_LAUNCH_INVALID'];
+const NAMED = expect.stringMatching(/Scope\.REQUEST.*ChatGateway: .*isGlobal: false/s);
+
+describe.each(Object.keys(SHAPES))('a gateway for %s', (shape) => {
+  test.each(['request-scoped', 'durable'])(
+    'works under %s options, or stops the boot before its hooks run',
+    async (options) => {
+      const outcome = await outcomeOf(shape, { imports: [registrationWith(options)] });
+      const works = NEST >= 12 && !SHAPES[shape].hooks.afterInit;
+      const missesScope = VERSION === '12.0' && shape.includes('guard alone');
+      const right = missesScope ? expect.stringContaining('ChatGateway: give it scope') : GUARDED;
+      expect([outcome, hollowCalls]).toEqual([works ? right : NAMED, 0]);
+    },
+  );
+
+  test('works with a registration of its own, as the message says', async () => {
+    const own = [VkAuthModule.forRoot({ ...APP, isGlobal: false })];
+    const imports = [registrationWith('request-scoped')];
+    expect([await outcomeOf(shape, { imports, own }), hollowCalls]).toEqual([GUARDED, 0]);
+  });
+
+  test('works beside a request-scoped APP_GUARD', async () => {
+    const imports = [VkAuthModule.forRoot(APP)];
+    const providers = [{ ...GLOBAL_GUARD, scope: Scope.REQUEST }];
+    expect([await outcomeOf(shape, { imports, providers }), hollowCalls]).toEqual([GUARDED, 0]);
+  });
+});
