@@ -10,8 +10,10 @@ import { optionError, readKnown } from './core/option-checks.js';
 import { readGuardOptions } from './guard/guard.options.js';
 import type { VkAuthAsyncOptions, VkAuthOptions, VkAuthOptionsFactory } from './vk-auth.options.js';
 import { CallerFinder } from './guard/caller.finder.js';
+import { RefusalLog } from './guard/refusal.log.js';
 import { VkLaunchGuard } from './guard/vk-launch.guard.js';
 import { VkSocketAuth } from './guard/vk-socket-auth.service.js';
+import { Warnings } from './guard/warnings.js';
 
 const OPTIONS = 'VK_AUTH_OPTIONS';
 const SOURCES = ['useFactory', 'useClass', 'useExisting'] as const;
@@ -51,10 +53,15 @@ export class VkAuthModule {
       providers: [
         ...optionsProviders(options),
         { provide: REGISTRATION, useValue: { id: randomUUID(), isGlobal } satisfies Registration },
-        { provide: VkMiniAppAuthenticator, inject: [OPTIONS], useFactory: createAuthenticator },
+        Warnings,
+        {
+          provide: VkMiniAppAuthenticator,
+          inject: [OPTIONS, Warnings],
+          useFactory: createAuthenticator,
+        },
         {
           provide: CallerFinder,
-          inject: [OPTIONS, VkMiniAppAuthenticator],
+          inject: [OPTIONS, VkMiniAppAuthenticator, Warnings],
           useFactory: createFinder,
         },
         {
@@ -69,7 +76,13 @@ export class VkAuthModule {
         GraphqlContextIsolation,
         ...parts.map(({ type, alias }) => ({ provide: alias, useExisting: type })),
       ],
-      exports: [...INJECTABLES, AppKeys, CallerFinder, ...parts.map(({ alias }) => alias)],
+      exports: [
+        ...INJECTABLES,
+        AppKeys,
+        CallerFinder,
+        Warnings,
+        ...parts.map(({ alias }) => alias),
+      ],
     };
     return {
       module: VkAuthModule,
@@ -81,16 +94,21 @@ export class VkAuthModule {
   }
 }
 
-function createAuthenticator(options: VkAuthOptions): VkMiniAppAuthenticator {
+function createAuthenticator(options: VkAuthOptions, warnings: Warnings): VkMiniAppAuthenticator {
   const authenticator = new VkMiniAppAuthenticator(options);
   for (const doubt of doubtsAbout(options)) {
-    new Logger(VkAuthModule.name).warn(`This will refuse every launch from VK: ${doubt}`);
+    const warning = `This will refuse every launch from VK: ${doubt}`;
+    warnings.once(new Logger(VkAuthModule.name), doubt, warning);
   }
   return authenticator;
 }
 
-function createFinder(options: VkAuthOptions, authenticator: VkMiniAppAuthenticator): CallerFinder {
-  return new CallerFinder(authenticator, readGuardOptions(options));
+function createFinder(
+  options: VkAuthOptions,
+  authenticator: VkMiniAppAuthenticator,
+  warnings: Warnings,
+): CallerFinder {
+  return new CallerFinder(authenticator, readGuardOptions(options), new RefusalLog(warnings));
 }
 
 function optionsProviders(options: VkAuthAsyncOptions): Provider[] {

@@ -7,17 +7,18 @@ import type { VkVerifyResult } from '../core/launch/verdict.js';
 import type { Transport } from '../transports/transport.js';
 import type { GuardOptions } from './guard.options.js';
 import type { Caller } from '../transports/caller.js';
-import { RefusalLog } from './refusal.log.js';
+import type { RefusalLog } from './refusal.log.js';
 
 /** Finds out who is calling, for one registration of the module. */
 export class CallerFinder {
-  readonly log = new RefusalLog();
+  readonly log: RefusalLog;
   readonly loadsUser: boolean;
   readonly #authenticator: VkMiniAppAuthenticator;
   readonly #options: GuardOptions;
   readonly #byOperation = new WeakMap<object, Caller>();
 
-  constructor(authenticator: VkMiniAppAuthenticator, options: GuardOptions) {
+  constructor(authenticator: VkMiniAppAuthenticator, options: GuardOptions, log: RefusalLog) {
+    this.log = log;
     this.#authenticator = authenticator;
     this.#options = options;
     this.loadsUser = options.loadUser !== undefined;

@@ -1,17 +1,22 @@
 import { Logger } from '@nestjs/common';
 import type { Refusal } from '../core/launch/refusal.js';
+import type { Warnings } from './warnings.js';
 
 /** Logs every refusal at `debug`, and warns once per cause where real users are locked out. */
 export class RefusalLog {
   readonly #logger = new Logger('VkLaunchGuard');
-  readonly #warned = new Set<string>();
+  readonly #warnings: Warnings;
+
+  constructor(warnings: Warnings) {
+    this.#warnings = warnings;
+  }
 
   refused(refusal: Refusal): void {
     const { reason, message, lockOut } = refusal;
     this.debug(reason, message);
-    if (!lockOut || this.#warned.has(lockOut.cause)) return;
-    this.#warned.add(lockOut.cause);
-    this.#logger.warn(`A launch that VK signed was refused. ${message} ${lockOut.remedy}`);
+    if (!lockOut) return;
+    const warning = `A launch that VK signed was refused. ${message} ${lockOut.remedy}`;
+    this.#warnings.once(this.#logger, `launch: ${lockOut.cause}`, warning);
   }
 
   debug(reason: string, message: string): void {

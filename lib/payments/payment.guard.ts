@@ -9,6 +9,7 @@ import {
 import { AppKeys } from '../core/app-keys.js';
 import { BAD_REQUEST, BAD_SIGNATURE, judgeNotification } from '../core/notification/verdict.js';
 import { optionError } from '../core/option-checks.js';
+import { Warnings } from '../guard/warnings.js';
 import { Exchange, tryAgain } from './exchange.js';
 import { logger } from './log.js';
 import { VkPaymentError } from './vk-payment.error.js';
@@ -22,7 +23,9 @@ export class PaymentGuard implements CanActivate {
   @Optional()
   @Inject(AppKeys)
   private readonly keys?: AppKeys;
-  private readonly warned = new Set<string>();
+  @Optional()
+  @Inject(Warnings)
+  private readonly warnings?: Warnings;
 
   onModuleInit(): void {
     required(this.keys);
@@ -55,8 +58,7 @@ export class PaymentGuard implements CanActivate {
   }
 
   private warnOnce(cause: string, message: string): void {
-    if (!this.warned.has(cause)) logger.warn(message);
-    this.warned.add(cause);
+    this.warnings?.once(logger, `payment: ${cause}`, message);
   }
 }
 
