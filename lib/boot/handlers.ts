@@ -29,6 +29,8 @@ export interface Handler {
   readonly isField?: boolean;
   readonly hasGuardsOff?: boolean;
   readonly isGateway?: boolean;
+  /** Another library calls it, and runs no guard. */
+  readonly isForeign?: boolean;
 }
 
 export const placeOf = ({ type, name }: Pick<Handler, 'type' | 'name'>): string =>
@@ -42,8 +44,13 @@ const ROOT_TYPES: unknown[] = ['Query', 'Mutation', 'Subscription'];
 const has = (key: string, target: object): boolean =>
   Reflect.getMetadata(key, target) !== undefined;
 
+// The routes of a controller that another library serves itself.
+const FOREIGN_ROUTES = ['nestia/WebSocketRoute', 'nestia/McpRoute'];
+
+const isForeign = (method: object): boolean => FOREIGN_ROUTES.some((key) => has(key, method));
+
 export const isRoute = (method: object): boolean =>
-  has('path', method) || has('microservices:pattern', method);
+  has('path', method) || has('microservices:pattern', method) || isForeign(method);
 
 export const isGateway = (type: object): boolean => has('websockets:is_gateway', type);
 
@@ -71,6 +78,7 @@ export function* handlersOf(modules: ModulesContainer): Generator<Handler> {
         if (!isRoute(handler.method)) continue;
         yield {
           ...handler,
+          isForeign: isForeign(handler.method),
           called: (instance as Record<string, Method>)[handler.name] ?? handler.method,
         };
       }

@@ -47,6 +47,9 @@ function remedyFor(handler: Handler, policy: Policy, global: GlobalGuard): strin
   if (!global && launchGuardsOn(type).length + launchGuardsOn(method).length === 0) {
     return undefined;
   }
+  if (handler.isForeign) {
+    return 'another library serves it. Call authenticator.verify() in it, and mark it @VkPublic().';
+  }
   if (handler.hasGuardsOff) return "set fieldResolverEnhancers: ['guards'] in its GraphQLModule.";
 
   // Nest drops a guard without a word when the module has no instance of it.

@@ -1,6 +1,6 @@
-// Beside libraries that make handlers of their own. None of them has a release for Nest 12.
+// Beside libraries that make handlers of their own. Most have no release for Nest 12.
 import { createRequire } from 'node:module';
-import { applyDecorators, Controller, Get, UseGuards } from '@nestjs/common';
+import { applyDecorators, Controller, Get, SetMetadata, UseGuards } from '@nestjs/common';
 import { VkLaunchGuard, VkPublic, VkRequired } from 'nestjs-vk-auth';
 import { GLOBAL_GUARD } from '../support/apps.js';
 import { Guard, outcomeOfBoot, Role, SILENT, stops, warns } from '../support/boot-outcome.js';
@@ -119,4 +119,33 @@ upTo11('nestjs-trpc, which runs no guard', () => {
     return bot.handleUpdate({ update_id: 1, message: { text: 'hi' } });
   });
   expect([outcome, heard]).toEqual([SILENT, 1]);
+});
+
+// The two keys are all that @WebSocketRoute() and @McpRoute() of @nestia/core 11 leave on a method.
+describe.each(['nestia/WebSocketRoute', 'nestia/McpRoute'])('%s, which runs no guard', (key) => {
+  const named = (outcome, place) => outcome(place, 'another library.*verify');
+
+  test.each([
+    ['a role on the class', [Role], [], [], named(stops, '@VkGroupRole on Admin.live')],
+    ['a role on the method', [], [Role], [], named(stops, '@VkGroupRole on Admin.live')],
+    ['@VkRequired', [VkRequired], [], [], named(stops, '@VkRequired on Admin.live')],
+    ['a guard on the class', [Guard], [], [], named(warns, 'Admin.live')],
+    ['a guard on the method', [], [Guard], [], named(warns, 'Admin.live')],
+    ['a route of Nest on it too', [Guard], [Get], [], named(warns, 'Admin.live')],
+    ['APP_GUARD', [], [], [GLOBAL_GUARD], named(warns, 'Admin.live')],
+    ['@VkPublic', [Role], [VkPublic], [GLOBAL_GUARD], SILENT],
+    ['no guard', [], [], [], SILENT],
+  ])('with %s', async (_, onClass, onMethod, providers, outcome) => {
+    const all = (list) => applyDecorators(...list.map((make) => make()));
+    @Controller('admin')
+    @all(onClass)
+    class Admin {
+      @SetMetadata(key, {})
+      @all(onMethod)
+      live() {}
+
+      helper() {}
+    }
+    expect(await outcomeOfBoot({ controllers: [Admin], providers })).toEqual(outcome);
+  });
 });
