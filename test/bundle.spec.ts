@@ -68,7 +68,7 @@ test.each(['esm', 'cjs'])(
   },
 );
 
-test('the client is under 2 KB, minified and gzipped', async () => {
+test('the client is under 2.5 KB, minified and gzipped', async () => {
   const { outputFiles } = await build({
     entryPoints: ['dist/esm/client/index.js'],
     bundle: true,
@@ -76,5 +76,5 @@ test('the client is under 2 KB, minified and gzipped', async () => {
     format: 'esm',
     write: false,
   });
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(2000);
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(2500);
 });

@@ -1,5 +1,6 @@
 // Expiries that do not come as the guard's own 401, with a real GraphQL server and a real filter.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { jest } from '@jest/globals';
 import { ApolloDriver } from '@nestjs/apollo';
 import { Catch, Controller, Get, Query, UnauthorizedException, UseFilters } from '@nestjs/common';
 import { VkLaunch } from 'nestjs-vk-auth';
@@ -155,6 +156,29 @@ describe('with a plain server', () => {
     expect(Buffer.from((await reader.read()).value).toString()).toBe('[1,');
     await reader.cancel();
     expect(await closed).toBe('closed');
+  });
+
+  const post = (body) => ({ method: 'POST', body: JSON.stringify(body) });
+  test.each([
+    ['a GET', 0, ['/me']],
+    ['a search', 0, ['/search?query=cats']],
+    ['a posted search', 0, ['/search', post({ query: 'cats', page: { size: 1 } })]],
+    ['GraphQL by its address', 1, ['/graphql']],
+    ['GraphQL by its body', 1, ['/api', post({ query: 'query Me { me }' })]],
+    ['GraphQL by its query', 1, ['/api?query=%7Bme%7D']],
+    ['a persisted query', 1, ['/api', post({ extensions: { persistedQuery: {} } })]],
+    [
+      'GraphQL by Accept',
+      1,
+      ['/api', { headers: { accept: 'application/graphql-response+json' } }],
+    ],
+  ])('on a fresh launch, the reply to %s is copied %d times', async (_, copies, call) => {
+    plain = await serve((_, response) => {
+      response.writeHead(200, { 'Content-Type': 'application/json' }).end('{}');
+    });
+    const clone = jest.spyOn(Response.prototype, 'clone');
+    const response = await client({ baseUrl: plain.url }).fetch(...call);
+    expect([await response.json(), clone.mock.calls.length]).toEqual([{}, copies]);
   });
 
   test('a large body reaches the caller whole', async () => {

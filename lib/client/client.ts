@@ -1,5 +1,5 @@
-import { keepLaunch } from './launch.js';
-import { readRefusal } from './refusal.js';
+import { expiryIn401, hasExpiryInErrors, isGraphql } from './expiry.js';
+import { keepLaunch } from './keeper.js';
 import type { VkClient, VkClientOptions } from './types.js';
 
 // There is none in server-side rendering.
@@ -17,13 +17,6 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
   const keeper = keepLaunch({ ...options, launch: options.launch ?? page()?.search });
   const header = options.header?.trim() || 'authorization';
   const isStandard = header.toLowerCase() === 'authorization';
-
-  async function getLaunch(refused?: string): Promise<string> {
-    if (refused) await keeper.replace(refused);
-    const launch = await keeper.get();
-    if (launch && (launch === refused || keeper.isOutlived())) keeper.giveUp(launch);
-    return launch;
-  }
 
   function send(request: Request, launch: string): Promise<Response> {
     if (launch) request.headers.set(header, isStandard ? `Bearer ${launch}` : launch);
@@ -48,34 +41,27 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
     });
     if (!isOwn) return fetch(request);
 
-    const failures = keeper.failures();
     const sent = await unlessAborted(keeper.get(), request.signal);
     const response = await send(request.clone(), sent);
-    const reading = readRefusal(response);
+    const seemsExpired = keeper.seemsExpired(response.headers.get('date'));
     if (response.status !== 401) {
-      // The caller does not wait for this, since the body may be a stream.
-      void reading.then((refusal) => refusal && keeper.renew(sent, failures));
+      if (sent && (seemsExpired || isGraphql(request, init?.body))) {
+        // The caller does not wait for this, since the body may be a stream.
+        void hasExpiryInErrors(response).then((has) => (has ? keeper.replace(sent) : ''));
+      }
       return response;
     }
 
-    const refusal = await reading;
-    if (refusal !== 'refused') {
-      const isExpiry =
-        refusal === 'unclear' ? keeper.isOld(response.headers.get('date')) : refusal === 'expired';
-      if (isExpiry) await unlessAborted(keeper.renew(sent, failures), request.signal);
-      return response;
-    }
-
-    const fresh = await unlessAborted(keeper.replace(sent, failures), request.signal);
-    if (!fresh) keeper.giveUp(sent);
+    const expiry = await expiryIn401(response, seemsExpired);
+    const fresh = expiry && (await unlessAborted(keeper.replace(sent), request.signal));
     // Before a redirect, the request may have had its effect.
-    if (!fresh || response.redirected) return response;
+    if (!fresh || !expiry.canRepeat || response.redirected) return response;
     const second = await send(request, fresh);
-    if (second.status === 401 && (await readRefusal(second)) === 'refused') keeper.giveUp(fresh);
+    if (second.status === 401 && (await expiryIn401(second, false))) keeper.giveUp(fresh);
     return second;
   }
 
-  return { getLaunch, fetch: fetchWithLaunch };
+  return { getLaunch: keeper.handOut, fetch: fetchWithLaunch };
 }
 
 function unlessAborted<Value>(work: Promise<Value>, signal: AbortSignal): Promise<Value> {

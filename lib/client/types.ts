@@ -1,7 +1,13 @@
 /** The options of `createVkClient`. */
 export interface VkClientOptions {
   /** VK Bridge, or anything with its `send`. Without it, a launch is never refreshed. */
-  bridge?: { send(method: 'VKWebAppGetLaunchParams'): Promise<unknown> } | undefined;
+  bridge?:
+    | {
+        send(method: 'VKWebAppGetLaunchParams'): Promise<unknown>;
+        /** Tells the client when a phone hides the app, and when it shows it again. */
+        subscribe?(listener: (event: { detail?: { type?: string } }) => void): unknown;
+      }
+    | undefined;
   /**
    * Only its origin gets the launch. Addresses resolve against it as links do, so a path in it is
    * not a prefix. Default: the page.
@@ -13,7 +19,10 @@ export interface VkClientOptions {
   ttlSeconds?: number | string | undefined;
   /** Default: `location.search`, read at creation. Where it has no `sign`, the bridge is asked. */
   launch?: string | undefined;
-  /** Called once for a launch that has expired, when no fresh one can be had. */
+  /**
+   * Called once for a launch that has expired, when no fresh one can be had, and never in the
+   * background. The next request asks the bridge again.
+   */
   onExpired?: (() => void) | undefined;
 }
 

@@ -1,0 +1,77 @@
+// Whether a reply says that the launch has expired.
+const EXPIRED = 'VK_LAUNCH_EXPIRED';
+const MAX_LENGTH = 1e6;
+// A query has a brace, which the `query` of a search does not. A persisted one has only a hash.
+const GRAPHQL = /"query"\s*:\s*"[^"]*\{|[?&]query=[^&]*(?:\{|%7B)|persistedQuery/i;
+
+interface Body {
+  errorCode?: unknown;
+  errors?: ({ extensions?: Body } | null)[];
+}
+
+export interface Expiry {
+  /** It is the guard's own 401, so no handler has run. */
+  readonly canRepeat: boolean;
+}
+
+/** GraphQL refuses inside a 200, so its replies have to be read. */
+export const isGraphql = ({ url, headers }: Request, body: unknown): boolean =>
+  /graphql/i.test(url + String(headers.get('accept'))) ||
+  GRAPHQL.test(url) ||
+  (typeof body === 'string' && GRAPHQL.test(body));
+
+/** A 401 with no code of ours is the app's own, or a filter has rewritten it. Then the age decides. */
+export async function expiryIn401(
+  response: Response,
+  seemsExpired: boolean,
+): Promise<Expiry | undefined> {
+  const text = await peek(response).catch(() => '');
+  const hasCode = text.includes(`"${EXPIRED}"`);
+  const body = hasCode ? parse(text) : undefined;
+  const isExpiry = body ?? (seemsExpired && !text.includes('VK_LAUNCH_INVALID'));
+  return isExpiry ? { canRepeat: body?.errorCode === EXPIRED } : undefined;
+}
+
+/** Anywhere else in a reply, the code may be a user's text. */
+export async function hasExpiryInErrors(response: Response): Promise<boolean> {
+  if (!/[/+]json/i.test(response.headers.get('content-type') ?? '')) return false;
+  const text = await peek(response).catch(() => '');
+  if (!text.includes(EXPIRED)) return false;
+  const errors = [parse(text)].flat().flatMap((one) => one?.errors ?? []); // A batch is a list.
+  return errors.some((error) => error?.extensions?.errorCode === EXPIRED);
+}
+
+function parse(text: string): Body | undefined {
+  try {
+    return JSON.parse(text) as Body;
+  } catch {
+    return undefined;
+  }
+}
+
+// Node 22.17 cancels a reply's body once its copy is collected.
+const copies = new WeakMap<Response, Response>();
+
+/** Reads a copy of the body, up to a size and a time, since it may never end. */
+async function peek(response: Response): Promise<string> {
+  const copy = response.clone();
+  copies.set(response, copy);
+  const reader = copy.body?.getReader();
+  if (!reader) return copy.text();
+  // Not awaited: it settles only when the caller is done with the other copy.
+  const stop = (): void => void reader.cancel().catch(() => undefined);
+  const timer = setTimeout(stop, response.headers.has('content-length') ? 10_000 : 1000);
+  const decoder = new TextDecoder();
+  let text = '';
+  try {
+    while (text.length < MAX_LENGTH) {
+      const { done, value } = await reader.read();
+      if (done) break;
+      text += decoder.decode(value);
+    }
+    return text;
+  } finally {
+    clearTimeout(timer);
+    stop();
+  }
+}

@@ -1,0 +1,147 @@
+// Leaving and coming back, on a clock that the test moves. The server is the real authenticator.
+import { jest } from '@jest/globals';
+import fc from 'fast-check';
+import { createVkClient } from 'nestjs-vk-auth/client';
+import { failing, fresh, silent } from './support/client.js';
+import { HOUR, launch, verdict } from './support/launches.js';
+import { slowProperty } from './support/property.js';
+
+const after = (ms, answer) => () => new Promise((done) => setTimeout(done, ms)).then(answer);
+const BRIDGES = { prompt: after(100, fresh), late: after(6000, fresh), silent, failing };
+const pass = (ms) => jest.advanceTimersByTimeAsync(ms);
+
+afterEach(() => {
+  jest.useRealTimers();
+  delete globalThis.document;
+});
+
+/** An open app. In the background its VK drops each call or, with `holds`, answers it on return. */
+function openApp({ isPhone = false, holds = false } = {}) {
+  jest.useFakeTimers({ doNotFake: ['nextTick', 'queueMicrotask'] });
+  const tab = Object.assign(new EventTarget(), { hidden: false });
+  if (isPhone) delete globalThis.document;
+  else globalThis.document = tab;
+
+  const app = { bridge: 'prompt', isAway: false, asked: 0, given: 0, reports: [], requests: [] };
+  const held = [];
+  let listener;
+  const answer = () => BRIDGES[app.bridge]().then((reply) => (app.given++, reply));
+  function send() {
+    app.asked++;
+    return app.isAway ? new Promise((done) => holds && held.push(() => done(answer()))) : answer();
+  }
+  app.setAway = (isAway) => {
+    app.isAway = tab.hidden = isAway;
+    const type = isAway ? 'VKWebAppViewHide' : 'VKWebAppViewRestore';
+    if (isPhone) listener({ detail: { type } });
+    else tab.dispatchEvent(new Event('visibilitychange'));
+    if (!isAway) for (const release of held.splice(0)) release();
+  };
+
+  jest.spyOn(globalThis, 'fetch').mockImplementation(async ({ url, headers }) => {
+    app.requests[url.split('/').pop()].sent++;
+    if (verdict(headers.get('authorization')) === 'ok') return new Response();
+    return Response.json({ errorCode: 'VK_LAUNCH_EXPIRED' }, { status: 401 });
+  });
+  const vk = createVkClient({
+    bridge: isPhone ? { send, subscribe: (given) => (listener = given) } : { send },
+    baseUrl: 'http://127.0.0.1',
+    launch: launch().query,
+    onExpired: () => app.reports.push({ isAway: app.isAway, given: app.given }),
+  });
+  function track(call) {
+    const [request, start] = [{ sent: 0 }, Date.now()];
+    const end = (status) => Object.assign(request, { status, took: Date.now() - start });
+    void call(app.requests.push(request) - 1).then(end);
+    return request;
+  }
+  app.fetch = () => track((id) => vk.fetch(`/${id}`).then(({ status }) => status));
+  app.getLaunch = () => track(() => vk.getLaunch().then(verdict));
+  return app;
+}
+
+describe.each([
+  { isPhone: false, holds: false },
+  { isPhone: true, holds: false },
+  { isPhone: true, holds: true },
+])('%j', (host) => {
+  test('an hour of polling in the background piles nothing up, and reports nothing', async () => {
+    const app = openApp(host);
+    app.setAway(true);
+    await pass(HOUR);
+    for (let i = 0; i < 360; i++) await (app.fetch(), pass(10_000));
+    expect(Math.max(...app.requests.map(({ took }) => took))).toBe(5000);
+    expect(app.asked).toBeLessThanOrEqual(120);
+    app.setAway(false);
+    const first = app.fetch();
+    await pass(100);
+    expect([first, app.reports]).toEqual([{ status: 200, sent: 1, took: 100 }, []]);
+  });
+
+  test('a return gives the bridge its five seconds anew', async () => {
+    const app = openApp(host);
+    await pass(HOUR + 1000);
+    app.setAway(true);
+    const save = app.fetch();
+    await pass(4950);
+    app.setAway(false);
+    await pass(100);
+    expect([save, app.reports]).toEqual([{ status: 200, sent: 1, took: 5050 }, []]);
+  });
+
+  test('after a report, trying again asks the bridge before the server', async () => {
+    const app = openApp(host);
+    await pass(HOUR + 1000);
+    app.bridge = 'failing';
+    const refused = app.fetch();
+    await pass(0);
+    app.bridge = 'prompt';
+    const again = app.fetch();
+    await pass(100);
+    expect([refused.status, again.status, again.sent]).toEqual([401, 200, 1]);
+    expect([app.asked, app.reports.length]).toEqual([2, 1]);
+  });
+
+  test('a return with a fresh launch asks nothing, and leaves no timer', async () => {
+    const app = openApp(host);
+    for (const isAway of [true, false]) app.setAway(isAway);
+    const request = app.fetch();
+    await pass(0);
+    expect([request.status, app.asked, jest.getTimerCount()]).toEqual([200, 0, 0]);
+  });
+});
+
+const step = fc.oneof(
+  fc.record({ isAway: fc.boolean() }),
+  fc.record({ bridge: fc.constantFrom(...Object.keys(BRIDGES)) }),
+  fc.record({ call: fc.constantFrom('fetch', 'fetch', 'getLaunch') }),
+  fc.record({ ms: fc.constantFrom(0, 50, 2000, 4950, 5000, 40_000, HOUR - 30_000, 2 * HOUR) }),
+);
+
+slowProperty(
+  'no request hangs or is sent three times, a launch is reported once, and the app recovers',
+  [
+    fc.record({ isPhone: fc.boolean(), holds: fc.boolean() }),
+    fc.array(step, { maxLength: 60, size: 'max' }),
+  ],
+  async (host, steps) => {
+    const app = openApp(host);
+    for (const { isAway, bridge, call, ms } of steps) {
+      if (call) app[call]();
+      else if (bridge) app.bridge = bridge;
+      else if (ms === undefined) app.setAway(isAway);
+      else await pass(ms);
+    }
+    await pass(20_000);
+    app.bridge = 'prompt';
+    app.setAway(false);
+    const last = app.fetch();
+    await pass(1000);
+
+    expect(last.status).toBe(200);
+    // It may wait before it is sent and after a 401, and each time for one return.
+    expect(app.requests.filter(({ took, sent }) => !(took <= 20_000 && sent <= 2))).toEqual([]);
+    expect(app.reports.filter(({ isAway }) => isAway)).toEqual([]);
+    expect(new Set(app.reports.map(({ given }) => given)).size).toBe(app.reports.length);
+  },
+);
