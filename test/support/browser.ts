@@ -70,6 +70,16 @@ export const press = (name) => page.getByRole('button', { name, exact: true }).c
 export const confirmed = async (call) => (await Promise.all([call, press('Confirm')]))[0];
 export const log = () => page.getByRole('log').textContent();
 
+/** Playwright keeps every tab visible, so this tells each frame what the browser would. */
+export async function setTabHidden(isHidden) {
+  for (const frame of page.frames()) {
+    await frame.evaluate((value) => {
+      Object.defineProperty(document, 'hidden', { value, configurable: true });
+      document.dispatchEvent(new Event('visibilitychange'));
+    }, isHidden);
+  }
+}
+
 /** The app's frame, once it has sent VKWebAppInit. */
 export async function openApp(url, tab = page) {
   await tab.goto(url);

@@ -1,5 +1,6 @@
 // VK's end of VK Bridge. The bridge has no timeout, so every call gets an answer.
 import { chosen } from './address.js';
+import { isAway, untilBack } from './background.js';
 import { CALLS } from './calls.js';
 import { BridgeFailure } from './failure.js';
 import { addEntry } from './log.js';
@@ -30,7 +31,8 @@ export function callIn(message: unknown): BridgeCall | undefined {
 
 export async function answer({ handler, params }: BridgeCall, session: Session): Promise<void> {
   const { request_id, ...rest } = params;
-  const complete = addEntry('bridge', handler, ['Params', rest]);
+  const waits = isAway() ? 'The app is in the background, so this waits for its return.' : '';
+  const complete = addEntry('bridge', handler, ['Params', rest], ['Held', waits]);
   const notes: string[] = [];
   const data = await dataFor(handler, rest, session, (words) => notes.push(words)).catch(
     (error: unknown) => {
@@ -45,6 +47,7 @@ export async function answer({ handler, params }: BridgeCall, session: Session):
     [hasFailed ? 'Why' : 'Note', notes.join(' ')],
   );
 
+  await untilBack();
   const { result = `${handler}Result`, failed = `${handler}Failed` } =
     CALLS.get(handler)?.events ?? {};
   post(
@@ -56,6 +59,8 @@ export async function answer({ handler, params }: BridgeCall, session: Session):
 }
 
 async function dataFor(handler: string, params: Data, session: Session, note: Note): Promise<Data> {
+  await untilBack();
+  if (!session.frame.isConnected) throw new Error('The app was reopened meanwhile.');
   const given = new Map(Object.entries(session.setup.replies.bridge)).get(handler);
   if (given) {
     note('It is in --replies.');
@@ -80,7 +85,15 @@ async function dataFor(handler: string, params: Data, session: Session, note: No
 }
 
 export function updateConfig(session: Session): void {
-  post(session, 'VKWebAppUpdateConfig', configOf(session));
+  void untilBack().then(() => {
+    post(session, 'VKWebAppUpdateConfig', configOf(session));
+  });
+}
+
+/** An event that the app has not asked for. */
+export function tell(session: Session, event: string): void {
+  addEntry('bridge', event)('ok');
+  post(session, event, {});
 }
 
 // The frame may have gone to another site since it asked, and then the browser drops the message.

@@ -1,6 +1,7 @@
 import { chosen, unreadSettings } from './address.js';
 import { openApp, watch } from './app.js';
-import { updateConfig } from './bridge.js';
+import { offerToLeave } from './background.js';
+import { tell, updateConfig } from './bridge.js';
 import { setUpControls, showControls } from './controls.js';
 import { byId } from './dom.js';
 import { notify, notifyOfError } from './notices.js';
@@ -32,6 +33,9 @@ async function open(): Promise<void> {
   notify('backEnd');
   showSettings();
   showControls(opened.launch);
+  offerToLeave(opened, (event) => {
+    tell(opened, event);
+  });
   showSetup(setup, opened.launch.fields.vk_app_id ?? '');
   void showSales(opened.fields);
   if (await watch(opened)) reopen();
