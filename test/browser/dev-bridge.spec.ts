@@ -153,6 +153,18 @@ describe('a call', () => {
     });
   });
 
+  test('VKWebAppGetLaunchParams loses the chat and the request key, and says so', async () => {
+    const frame = await open('?vk_chat_id=chat&vk_request_key=key');
+    const reply = await send(frame, 'VKWebAppGetLaunchParams');
+    expect(launchOf(frame)).toMatchObject({ vk_chat_id: 'chat', vk_request_key: 'key' });
+    expect([verdict(reply), reply.vk_chat_id, reply.vk_request_key]).toEqual([
+      'ok',
+      undefined,
+      undefined,
+    ]);
+    expect(await log()).toContain('our reading of VK');
+  });
+
   test.each([
     [
       'VKWebAppGetPhoneNumber',

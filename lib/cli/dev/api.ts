@@ -20,6 +20,8 @@ type Table = {
 };
 
 const CHOICES = { vk_platform: PLATFORMS, vk_language: LANGUAGES, vk_viewer_group_role: ROLES };
+// VK's page passes only the app, vk_ref, the community and the profile on to its API.
+const RENEWED = { vk_ts: '', vk_chat_id: '', vk_request_key: '' };
 const PROBE_MS = 3000;
 
 export function createApi(settings: Settings): Endpoints {
@@ -36,7 +38,7 @@ export function createApi(settings: Settings): Endpoints {
     }),
     probe: async () => ({ isUp: await isListening(frontEnd) }),
     launch: (fields) => describe(launchOf(settings, fields), frontEnd),
-    launchParams: (fields) => asBridgeData(launchOf(settings, { ...fields, vk_ts: '' })),
+    launchParams: (fields) => asBridgeData(launchOf(settings, { ...fields, ...RENEWED })),
     phone(fields) {
       const { app, userId } = signerOf(settings, fields);
       const phone_number = `7${String(userId).padStart(10, '0')}`;

@@ -6,7 +6,7 @@ import { getFriends, share, userInfo } from './people.js';
 import { addToFavorites, allowedScopes, authToken, setNotifications } from './permissions.js';
 import type { Data } from './protocol.js';
 import { hasShop, orderBox, subscriptionBox } from './purchases.js';
-import { type Answer, isOnPlatform, type Row } from './row.js';
+import { type Answer, isOnPlatform, type Note, type Row } from './row.js';
 import { ask } from './server.js';
 import type { Session } from './session.js';
 import { storageGet, storageGetKeys, storageSet } from './storage.js';
@@ -16,7 +16,7 @@ export const CALLS = new Map(
   Object.entries<Row>({
     ...FIXED_CALLS,
     SetSupportedHandlers: { answer: supportedHandlers, events: { result: 'SetSupportedHandlers' } },
-    VKWebAppGetLaunchParams: { answer: (_, { fields }) => ask('launchParams', fields) },
+    VKWebAppGetLaunchParams: { answer: launchParams },
     VKWebAppGetPhoneNumber: { answer: contact('phone', 'phone number') },
     VKWebAppGetEmail: { answer: contact('email', 'e-mail address') },
     VKWebAppCreateHash: { answer: ({ payload }, { fields }) => ask('hash', fields, { payload }) },
@@ -55,6 +55,15 @@ export const CALLS = new Map(
     },
   }),
 );
+
+function launchParams(_: Data, { fields, launch }: Session, note: Note): Promise<Data> {
+  if (launch.fields.vk_chat_id ?? launch.fields.vk_request_key) {
+    note(
+      'A fresh launch has no vk_chat_id and no vk_request_key. That is our reading of VK, so save them from the first request.',
+    );
+  }
+  return ask('launchParams', fields);
+}
 
 function supportedHandlers(_: Data, session: Session): Data {
   const own = [...CALLS]
