@@ -131,6 +131,11 @@ describe('a client that does not know how short the TTL is', () => {
   test.each([
     ['JSON', "post('/me/notes', { text: 'я' }).then(({ data }) => data.text)", 'я'],
     ['a blob', "get('/me', { responseType: 'blob' }).then(({ status }) => status)", 200],
+    [
+      'which a 401 is no error',
+      "get('/me', { validateStatus: (status) => status < 500 }).then(({ status }) => status)",
+      200,
+    ],
   ])('repeats an axios call for %s', async (_, code, result) => {
     const app = await openExpired();
     expect(await app.evaluate(`examples.http.${code}`)).toBe(result);
