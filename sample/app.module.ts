@@ -17,6 +17,7 @@ import { accountOf, Users } from './users/users.service.js';
       useFactory: (config: ConfigService<Settings, true>, users: Users) => ({
         appId: config.get<string>('appId'),
         appSecret: config.get<string>('appSecret'),
+        ttlSeconds: config.get<string>('ttlSeconds'),
         loadUser: (launch) => users.load(accountOf(launch)),
       }),
     }),

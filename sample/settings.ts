@@ -5,6 +5,8 @@ export interface Settings {
   appId: string;
   appSecret: string;
   port: number;
+  /** Digits. Unset, it is an hour. */
+  ttlSeconds: string | undefined;
   /** No VK app is configured, so the key is random and the sample may print what it signs. */
   isDemo: boolean;
 }
@@ -18,6 +20,9 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
   if (port && !(/^\d+$/.test(port) && Number(port) <= 65535)) {
     throw new Error('PORT must be a number from 0 to 65535.');
   }
+  if (!/^\s*\d*\s*$/.test(env.VK_TTL_SECONDS ?? '')) {
+    throw new Error('VK_TTL_SECONDS must be a number of seconds, such as 3600.');
+  }
   if (!/^\s*(?:postgres(?:ql)?:\/\/|$)/.test(env.DATABASE_URL ?? '')) {
     throw new Error('DATABASE_URL must look like postgres://user:password@host:5432/database.');
   }
@@ -26,6 +31,7 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
   return {
     ...(appId && appSecret ? { appId, appSecret } : demoApp()),
     port: Number(port || 3000),
+    ttlSeconds: env.VK_TTL_SECONDS,
     isDemo: !appId,
   };
 }
@@ -36,7 +42,7 @@ function checkEnvFile(env: NodeJS.ProcessEnv): void {
   if (text.includes('\0')) throw new Error('.env is saved as UTF-16. Save it as UTF-8.');
   for (const [name] of text
     .replace(/#.*/g, '')
-    .matchAll(/\b(?:VK_APP_ID|VK_APP_SECRET|DATABASE_URL)\b/gi)) {
+    .matchAll(/\b(?:VK_APP_ID|VK_APP_SECRET|VK_TTL_SECONDS|DATABASE_URL)\b/gi)) {
     const expected = name.toUpperCase();
     if (env[expected] === undefined)
       throw new Error(`In .env, write ${expected}=value on a line of its own.`);

@@ -1,6 +1,7 @@
 // The sample's page, inside the local VK that the sample tells a newcomer to start.
 import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   kept,
   LAUNCH_OPTIONS,
@@ -19,10 +20,11 @@ const OLD = 'vk_ts=1700000000';
 let sample, dev, app;
 let user = 100;
 
+const devArgumentsOf = ({ output }) => /nestjs-vk-auth dev (.+)/.exec(output)[1].split(' ');
+
 beforeAll(async () => {
   sample = kept(await startSample());
-  const args = /nestjs-vk-auth dev (.+)/.exec(sample.output)[1].split(' ');
-  dev = await startPackedDev(args, { env: {}, cwd: sample.cwd });
+  dev = await startPackedDev(devArgumentsOf(sample), { env: {}, cwd: sample.cwd });
 });
 beforeEach(() => void user++);
 
@@ -130,6 +132,20 @@ test('a launch from Odnoklassniki that names no user is no ban', async () => {
   await shows('#status', 'Odnoklassniki did not say who you are');
   expect(await app.locator('body').innerText()).not.toContain('banned');
 });
+
+test('a user who leaves and comes back after the TTL buys coins, and sees no error', async () => {
+  const brief = kept(await startSample({ VK_TTL_SECONDS: '3' }));
+  const own = await startPackedDev(devArgumentsOf(brief), { env: {}, cwd: brief.cwd });
+  app = await openApp(`${own.url}?vk_platform=mobile_android`);
+  await shows('#status', 'VK user 1.');
+  await press('Leave the app');
+  await sleep(4000);
+  await press('Come back');
+  await complete('#buy');
+  expect(await wallet()).toEqual(['0', '100', 'no', 'no']);
+  expect(await app.locator('#status').textContent()).toContain('VK user 1.');
+  expect(await log()).toMatch(/ViewRestore.*VKWebAppGetLaunchParams/);
+}, 60_000);
 
 test('markup in a launch stays text', async () => {
   await open(`vk_ref=${encodeURIComponent('</pre><img src=x>')}`);
