@@ -29,6 +29,15 @@ async function showDevCommand() {
 
 const report = (error) => show('status', explain(error));
 
+// On a phone, reopening the app brings back the same launch. Trying again asks VK for a new one.
+function start() {
+  const retry = Object.assign(document.getElementById('retry'), { hidden: true, onclick: start });
+  showUser().catch((error) => {
+    report(error);
+    retry.hidden = false;
+  });
+}
+
 if (bridge.isEmbedded()) {
   bridge.subscribe(({ detail: { type, data } }) => {
     if (type === 'VKWebAppUpdateConfig')
@@ -38,4 +47,4 @@ if (bridge.isEmbedded()) {
 } else {
   showDevCommand().catch(report);
 }
-showUser().catch(report);
+start();

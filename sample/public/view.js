@@ -1,5 +1,5 @@
 const MESSAGES = {
-  VK_LAUNCH_EXPIRED: 'Your launch has expired. Close the app and reopen it.',
+  VK_LAUNCH_EXPIRED: 'VK has not renewed your launch. Check your connection, and try again.',
   VK_LAUNCH_INVALID:
     'The server refused this launch. Reopen the app from VK. Under dev, give it the key that the server has.',
   VK_ROLE_REQUIRED: 'Only the admin of a community may do this, with the app opened from it.',

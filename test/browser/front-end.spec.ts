@@ -209,14 +209,17 @@ test.each([
   ['fetch', 'examples.me()'],
   ['axios', "examples.http.get('/me').catch(({ response }) => response.data)"],
   ['GraphQL', "examples.ask('{ guarded }').then(({ errors }) => errors[0].extensions)"],
-])('with %s, the app is asked to reopen when the bridge has no fresh launch', async (_, code) => {
-  const replies = resolve(FOLDER, 'replies.json');
-  writeFileSync(replies, '{ "VKWebAppGetLaunchParams": { "error_type": "client_error" } }');
-  const stale = await startPackedDev([front.url, 'vk_ts=1700000000', '--replies', replies]);
-  const alerts = [];
-  await page.exposeFunction('alert', (words) => alerts.push(words));
-  const app = await openApp(stale.url);
-  expect(await app.evaluate(code)).toMatchObject({ errorCode: 'VK_LAUNCH_EXPIRED' });
-  while (alerts.length === 0) await sleep(20);
-  expect(alerts).toEqual(['Please close the app and open it again.']);
-});
+])(
+  'with %s, the app is asked to try again when the bridge has no fresh launch',
+  async (_, code) => {
+    const replies = resolve(FOLDER, 'replies.json');
+    writeFileSync(replies, '{ "VKWebAppGetLaunchParams": { "error_type": "client_error" } }');
+    const stale = await startPackedDev([front.url, 'vk_ts=1700000000', '--replies', replies]);
+    const alerts = [];
+    await page.exposeFunction('alert', (words) => alerts.push(words));
+    const app = await openApp(stale.url);
+    expect(await app.evaluate(code)).toMatchObject({ errorCode: 'VK_LAUNCH_EXPIRED' });
+    while (alerts.length === 0) await sleep(20);
+    expect(alerts).toEqual(['VK did not answer. Please try again.']);
+  },
+);

@@ -147,6 +147,15 @@ test('a user who leaves and comes back after the TTL buys coins, and sees no err
   expect(await log()).toMatch(/ViewRestore.*VKWebAppGetLaunchParams/);
 }, 60_000);
 
+test('where VK gives no fresh launch at first, trying again gets the user in', async () => {
+  await page.route('**/api/launchParams', (route) => route.abort());
+  await open(OLD);
+  await shows('#status', 'try again');
+  await page.unrouteAll();
+  await app.getByRole('button', { name: 'Try again' }).click();
+  await shows('#status', `VK user ${user}.`);
+});
+
 test('markup in a launch stays text', async () => {
   await open(`vk_ref=${encodeURIComponent('</pre><img src=x>')}`);
   await shows('#launch', '</pre><img src=x>');
@@ -156,7 +165,7 @@ test('markup in a launch stays text', async () => {
 test.each([
   ['a valid', '', (url) => url, 'VK user'],
   ['an edited', '', (url) => url.replace(/vk_user_id=\d+/, 'vk_user_id=1'), 'refused'],
-  ['an expired', OLD, (url) => url, 'reopen'],
+  ['an expired', OLD, (url) => url, 'try again'],
   ['no', '', () => sample.url, 'no launch parameters'],
 ])('outside a frame, with %s launch, it says how to start dev', async (_, query, edit, words) => {
   const address = edit((await open(query)).url());

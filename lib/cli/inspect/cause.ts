@@ -34,7 +34,9 @@ const CAUSES: Record<VkRefusalReason, (findings: Findings) => string | undefined
     (signatureMatches ? " The key is that other app's, so VK_APP_ID is probably wrong." : ''),
   bad_signature: (findings) => mangled(findings) ?? wrongKey(findings) ?? wrongSign(findings),
   expired: ({ ageSeconds = 0 }) =>
-    `The launch expired ${duration(ageSeconds - DEFAULT_TTL_SECONDS)} ago, with the default TTL of one hour. Reopen the app.`,
+    `The launch expired ${duration(ageSeconds - DEFAULT_TTL_SECONDS)} ago, with the default TTL of one hour. ` +
+    'Try again with a fresh one from VKWebAppGetLaunchParams, which nestjs-vk-auth/client asks for. ' +
+    'A phone that opens the app from its cache keeps the old one.',
   not_yet_valid: ({ ageSeconds = 0 }) =>
     `This machine's clock is probably behind: the launch is dated ${duration(-ageSeconds)} from now. Check the server's clock.`,
 };
