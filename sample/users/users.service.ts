@@ -69,10 +69,10 @@ export class Users implements OnModuleInit {
 /** On Odnoklassniki, `vk_user_id` might be another person's id on VK. */
 export function accountOf(launch: VkLaunchParams): Account {
   const { vk_user_id, vk_ok_user_id: okId = null, vk_client, vk_platform } = launch;
-  const isOk = okId !== null || vk_client === 'ok' || vk_platform.endsWith('_ok');
-  if (isOk && okId === null) {
+  const isOdnoklassniki = okId !== null || vk_client === 'ok' || vk_platform.endsWith('_ok');
+  if (isOdnoklassniki && okId === null) {
     const message = 'Odnoklassniki did not say who the user is';
     throw new ForbiddenException({ statusCode: 403, message, errorCode: 'OK_USER_UNKNOWN' });
   }
-  return { vkId: isOk ? null : vk_user_id, okId };
+  return { vkId: isOdnoklassniki ? null : vk_user_id, okId };
 }

@@ -14,10 +14,11 @@ const OK_IDS = 500_000_000_000;
 /** A signed query. The page's fields win over the command line's, and an empty one is unset. */
 export function launchOf({ app, fields }: Settings, own: Fields): string {
   const given = { ...fields, ...own };
-  const { isOk } = platformOf(given.vk_platform);
-  const all = { vk_ref: 'other', ...(isOk && okNames(app, given)), ...given };
+  const { isOdnoklassniki } = platformOf(given.vk_platform);
+  const all = { vk_ref: 'other', ...(isOdnoklassniki && okNames(app, given)), ...given };
   const set = Object.entries(all).filter(([, value]) => value !== '');
-  return signLaunch(app, { ...(isOk && okDefaults()), ...Object.fromEntries(set) }).query;
+  return signLaunch(app, { ...(isOdnoklassniki && okDefaults()), ...Object.fromEntries(set) })
+    .query;
 }
 
 /** Its ids differ from VK's, so that a back end which mixes them up shows it. */
@@ -55,7 +56,7 @@ interface Signer {
   readonly app: App;
   readonly userId: number;
   readonly language: string;
-  readonly isOk: boolean;
+  readonly isOdnoklassniki: boolean;
 }
 
 /** Whose signatures and purchases those of this launch are. */
@@ -67,7 +68,7 @@ export function signerOf(settings: Settings, own: Fields): Signer {
     app: { ...settings.app, appId },
     userId,
     language,
-    isOk: platformOf(params.vk_platform).isOk,
+    isOdnoklassniki: platformOf(params.vk_platform).isOdnoklassniki,
   };
 }
 

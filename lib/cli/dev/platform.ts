@@ -9,5 +9,5 @@ const DEVICES = [
 /** By the parts of `vk_platform`, so that a value which this version does not list works too. */
 export function platformOf(name = ''): Platform {
   const device = DEVICES.find(([pattern]) => pattern.test(name))?.[1] ?? 'web';
-  return { device, isOk: name.endsWith('_ok') };
+  return { device, isOdnoklassniki: name.endsWith('_ok') };
 }

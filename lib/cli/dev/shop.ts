@@ -39,7 +39,7 @@ export class Shop {
   async offer(fields: Fields, item: string, isSubscription: boolean): Promise<Delivery> {
     const purchase = new Purchase(this.#orderOf(fields, item, isSubscription));
     const { attempts, isTaken } = await deliver(purchase.question(), this.#settings.app);
-    const canBePaid = isTaken && !purchase.order.isOk;
+    const canBePaid = isTaken && !purchase.order.isOdnoklassniki;
     return canBePaid ? { attempts, sale: this.#keep(purchase, 'offered') } : { attempts };
   }
 

@@ -17,7 +17,7 @@ export interface Order {
   /** The launch's `vk_language`. */
   readonly language?: string;
   /** Whether the buyer is on Odnoklassniki. */
-  readonly isOk?: boolean;
+  readonly isOdnoklassniki?: boolean;
 }
 
 /** One notification, which is the same however often it is sent. */
@@ -62,16 +62,17 @@ export class Purchase {
   }
 
   question(): Notification {
-    const { item, isSubscription, language = '', isOk } = this.order;
+    const { item, isSubscription, language = '', isOdnoklassniki } = this.order;
     return this.#notification(
       isSubscription ? 'get_subscription' : 'get_item',
       {
         item,
         order_id: this.id,
         lang: LANGS.get(language) ?? 'ru_RU',
-        ...(isOk && { site: 'OK' }),
+        ...(isOdnoklassniki && { site: 'OK' }),
       },
-      (answer) => (this.offer = responseOf(answer, isSubscription ? SUBSCRIPTION : ITEM, isOk)),
+      (answer) =>
+        (this.offer = responseOf(answer, isSubscription ? SUBSCRIPTION : ITEM, isOdnoklassniki)),
     );
   }
 

@@ -78,7 +78,7 @@ function bodyOf({ text }: Answer): Members | undefined {
 const describe = ({ status, text }: Answer): string => `status ${status}, ${text || 'no body'}`;
 
 /** The `response` of a success that has this shape. Anything else is thrown, as a `Failure`. */
-export function responseOf(answer: Answer, shape: Shape, isOk = false): Members {
+export function responseOf(answer: Answer, shape: Shape, isOdnoklassniki = false): Members {
   const { status, text } = answer;
   if (status !== 200) {
     const cause =
@@ -96,7 +96,7 @@ export function responseOf(answer: Answer, shape: Shape, isOk = false): Members 
   const expected = '{"response":{…}}';
   if (error) {
     const code = isObject(error) ? Number(error.error_code) : NaN;
-    const cause = isOk && code === 20 ? NOT_ON_OK : BY_CODE[code];
+    const cause = isOdnoklassniki && code === 20 ? NOT_ON_OK : BY_CODE[code];
     throw new Failure(expected, text, cause ?? "The server refuses. See the server's log.");
   }
   if (!isObject(response)) {

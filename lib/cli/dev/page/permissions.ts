@@ -17,13 +17,13 @@ function setField({ fields, launch }: Session, name: string, value: string): voi
 export const setNotifications =
   (areOn: boolean): Answer =>
   (_, session) => {
-    const flag = session.launch.isOk ? areOn : Number(areOn);
+    const flag = session.launch.isOdnoklassniki ? areOn : Number(areOn);
     setField(session, 'vk_are_notifications_enabled', String(flag));
     return DONE;
   };
 
 export const addToFavorites: Answer = (_, session, note) => {
-  if (session.launch.isOk) note("Odnoklassniki's launch has no vk_is_favorite.");
+  if (session.launch.isOdnoklassniki) note("Odnoklassniki's launch has no vk_is_favorite.");
   else setField(session, 'vk_is_favorite', '1');
   return DONE;
 };

@@ -28,7 +28,7 @@ export type Device = 'android' | 'ios' | 'mobile-web' | 'web';
 export interface Platform {
   readonly device: Device;
   /** Whether the site is Odnoklassniki. */
-  readonly isOk: boolean;
+  readonly isOdnoklassniki: boolean;
 }
 
 export interface Launch extends Platform {

@@ -14,7 +14,7 @@ const NOT_ON_OK =
 /** Why nothing can be bought, where that is so. */
 function whyNoShop({ setup, launch }: Session): string | undefined {
   if (!setup.payments) return 'Start dev with --payments, and the callback address.';
-  const isApple = launch.device === 'ios' && !launch.isOk;
+  const isApple = launch.device === 'ios' && !launch.isOdnoklassniki;
   return isApple ? 'VK sells nothing this way on an iPhone or an iPad.' : undefined;
 }
 
@@ -35,7 +35,7 @@ export async function subscriptionBox(params: Data, session: Session): Promise<D
   if ((action !== 'cancel' && action !== 'resume') || !/^\d+$/.test(String(id))) {
     throw new BridgeFailure(13, 'Give action: create, or cancel or resume with a subscription_id.');
   }
-  if (session.launch.isOk) throw new BridgeFailure(13, NOT_ON_OK);
+  if (session.launch.isOdnoklassniki) throw new BridgeFailure(13, NOT_ON_OK);
   await (action === 'cancel'
     ? consent('Stop the subscription?', 'It runs to the end of its paid period.')
     : consent('Resume the subscription?', 'It is billed again at the end of its period.'));
@@ -52,7 +52,7 @@ function requireShop(session: Session): void {
 async function buy(item: unknown, isSubscription: boolean, session: Session): Promise<Sale> {
   const { fields, setup, launch } = session;
   const offered = ask('offer', fields, { item, isSubscription }).then(logged);
-  const sale = await taken(offered, launch.isOk ? NOT_ON_OK : undefined);
+  const sale = await taken(offered, launch.isOdnoklassniki ? NOT_ON_OK : undefined);
   const mode = setup.isLive ? 'The back end takes this for a real purchase.' : 'Test mode.';
   await consent(sale.title, `${sale.terms}. ${mode}`);
 
