@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import ts from 'typescript';
+import { problemsIn } from './support/compile.js';
 import { writeExamples } from './support/examples.js';
 
 const MANUAL = readdirSync('docs').map((name) => join('docs', name));
@@ -11,25 +11,8 @@ test('the TypeScript examples compile under strict, against the built package', 
   // What Jest or Vitest declares in a user's project.
   const globals = 'build/examples/globals.d.ts';
   writeFileSync(globals, 'declare const test: Function, afterEach: Function;');
-  const program = ts.createProgram([...files, globals], {
-    strict: true,
-    module: ts.ModuleKind.NodeNext,
-    types: ['node'],
-    isolatedModules: true,
-    experimentalDecorators: true,
-    emitDecoratorMetadata: true,
-  });
-  // The package's own declarations are checked too, as they are without skipLibCheck.
-  const problems = program
-    .getSourceFiles()
-    .filter(({ fileName }) => !fileName.includes('node_modules'))
-    .flatMap((file) => ts.getPreEmitDiagnostics(program, file))
-    .map(
-      ({ file, messageText }) =>
-        `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`,
-    );
   expect(files).toContain(join('build/examples/docs/api.md/app.module.ts'));
-  expect(problems).toEqual([]);
+  expect(problemsIn([...files, globals])).toEqual([]);
 }, 120_000);
 
 const anchorsOf = (page) =>
