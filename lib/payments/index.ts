@@ -4,7 +4,9 @@ export { VkPaymentError } from './vk-payment.error.js';
 export type {
   VkGetItemReply,
   VkGetSubscriptionReply,
+  VkOrderStatusChange,
   VkOrderStatusChangeReply,
   VkPaymentNotification,
+  VkSubscriptionStatusChange,
   VkSubscriptionStatusChangeReply,
 } from '../core/notification/types.js';

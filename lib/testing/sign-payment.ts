@@ -4,12 +4,22 @@ import { paymentSignature, paymentText } from '../core/notification/signature.js
 import type { VkPaymentNotification } from '../core/notification/types.js';
 import { DEFAULT_USER_ID, textOf, type Value } from './sign-launch.js';
 
+type Overrides = Readonly<Record<string, Value | undefined>>;
+
+type OfType<Type, Payment = VkPaymentNotification> = Payment extends {
+  notification_type: infer Own;
+}
+  ? Type extends Own
+    ? Payment
+    : never
+  : never;
+
 /** What `signPayment` returns. */
-export interface SignedPayment {
+export interface SignedPayment<Payment = VkPaymentNotification> {
   /** The form that VK would post, as `application/x-www-form-urlencoded`. */
   readonly body: string;
   /** To call a handler directly. Reading it throws if a field is missing or invalid. */
-  readonly payment: VkPaymentNotification;
+  readonly payment: Payment;
 }
 
 /**
@@ -19,10 +29,13 @@ export interface SignedPayment {
  * @example
  * const { body } = signPayment(app, { notification_type: 'order_status_change', item: 'coins' });
  */
-export function signPayment(
+export function signPayment<Type extends VkPaymentNotification['notification_type']>(
   app: VkAppOptions,
-  overrides: Readonly<Record<string, Value | undefined>> = {},
-): SignedPayment {
+  overrides: Overrides & { readonly notification_type: Type },
+): SignedPayment<OfType<Type>>;
+/** Where the type is not known to the compiler, `payment` is the whole union. */
+export function signPayment(app: VkAppOptions, overrides?: Overrides): SignedPayment;
+export function signPayment(app: VkAppOptions, overrides: Overrides = {}): SignedPayment {
   const { id, key } = readApp(app);
   const { notification_type: type = 'get_item', user_id = DEFAULT_USER_ID } = overrides;
   const live = liveTypeOf(textOf(type));

@@ -1,10 +1,8 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import type { VkOrderStatusChangeReply, VkPaymentNotification } from 'nestjs-vk-auth/payments';
+import type { VkOrderStatusChange, VkOrderStatusChangeReply } from 'nestjs-vk-auth/payments';
 import { Database } from '../database/database.service.js';
 import { createMissing } from '../database/schema.js';
 import { ITEMS, lookUp } from './catalogue.js';
-
-type Order = Extract<VkPaymentNotification, { status: 'chargeable' | 'refunded' }>;
 
 interface Row {
   id: string;
@@ -34,7 +32,7 @@ export class Orders implements OnModuleInit {
   }
 
   /** One transaction records the order and moves the coins. A repeat gets the first reply. */
-  apply(order: Order, isTest: boolean): Promise<VkOrderStatusChangeReply> {
+  apply(order: VkOrderStatusChange, isTest: boolean): Promise<VkOrderStatusChangeReply> {
     const key = [order.app_id, isTest, order.order_id];
     const isRefund = order.status === 'refunded';
 

@@ -1,13 +1,11 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type {
-  VkPaymentNotification,
+  VkSubscriptionStatusChange,
   VkSubscriptionStatusChangeReply,
 } from 'nestjs-vk-auth/payments';
 import { Database } from '../database/database.service.js';
 import { createMissing } from '../database/schema.js';
 import { lookUp, PLANS } from './catalogue.js';
-
-type Change = Extract<VkPaymentNotification, { subscription_id: unknown }>;
 
 /** One that has not ended. */
 export interface Subscription {
@@ -19,7 +17,7 @@ export interface Subscription {
 
 interface Row {
   id: string;
-  status: Change['status'];
+  status: VkSubscriptionStatusChange['status'];
   next_bill_time: Date | null;
 }
 
@@ -48,7 +46,10 @@ export class Subscriptions implements OnModuleInit {
     });
   }
 
-  apply(change: Change, isTest: boolean): Promise<VkSubscriptionStatusChangeReply> {
+  apply(
+    change: VkSubscriptionStatusChange,
+    isTest: boolean,
+  ): Promise<VkSubscriptionStatusChangeReply> {
     const { subscription_id, status, item_id: plan } = change;
     const key = [change.app_id, isTest, String(subscription_id)];
     const nextBill = change.next_bill_time?.getTime() ? change.next_bill_time : null;
@@ -92,7 +93,7 @@ export class Subscriptions implements OnModuleInit {
 // A repeat can come after a newer notification, and VK does not number them. Where nothing shows
 // that one is old, it counts: a cancelled subscription can be resumed, and then the user has paid.
 function isOutdated(
-  { status, pending_cancel }: Change,
+  { status, pending_cancel }: VkSubscriptionStatusChange,
   nextBill: Date | null,
   known: Row,
 ): boolean {

@@ -23,7 +23,8 @@ interface Question<Type extends string> extends Notification<Type>, Order {
   readonly lang?: string;
 }
 
-interface OrderStatusChange extends Notification<'order_status_change'>, Order {
+/** An order that is paid or refunded. */
+export interface VkOrderStatusChange extends Notification<'order_status_change'>, Order {
   readonly status: 'chargeable' | 'refunded';
   readonly date?: Date;
   readonly item_id?: string;
@@ -33,7 +34,8 @@ interface OrderStatusChange extends Notification<'order_status_change'>, Order {
   readonly item_photo_url?: string;
 }
 
-interface SubscriptionStatusChange extends Notification<'subscription_status_change'> {
+/** A subscription that has begun, changed or ended. */
+export interface VkSubscriptionStatusChange extends Notification<'subscription_status_change'> {
   /** A number where it is digits. */
   readonly subscription_id: number | string;
   /** From the app's reply to `get_subscription`; empty if that had none. */
@@ -49,8 +51,8 @@ interface SubscriptionStatusChange extends Notification<'subscription_status_cha
 export type VkPaymentNotification =
   | Question<'get_item'>
   | Question<'get_subscription'>
-  | OrderStatusChange
-  | SubscriptionStatusChange;
+  | VkOrderStatusChange
+  | VkSubscriptionStatusChange;
 
 interface Offer {
   title: string;
