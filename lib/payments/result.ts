@@ -1,4 +1,5 @@
 // Hand-written handlers return VK's own shapes, so a refusal can come as a result.
+import { attempt } from '../core/text/attempt.js';
 import { readFlag, readId } from '../core/text/values.js';
 import { logger } from './log.js';
 import { GENERAL_ERROR, VkPaymentError } from './vk-payment.error.js';
@@ -15,6 +16,9 @@ const isError = (value: unknown): value is Error =>
 /** The JSON of a success. Whatever else a handler has returned is thrown, as an error. */
 export function successOf(result: unknown, notificationType: string): string {
   if (isError(result)) throw result;
+  // A decorator above ours, such as nestia's, may have turned the result into JSON already.
+  const parsed = typeof result === 'string' && attempt<unknown>(JSON.parse, result);
+  if (isObject(parsed)) return successOf(parsed, notificationType);
   if (isObject(result)) {
     const { error, response } = result;
     if (error) throw errorOf(error);
