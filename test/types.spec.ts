@@ -32,3 +32,12 @@ test('signPayment gives the type that it is asked for, and otherwise the union',
     if (payment.notification_type === 'subscription_status_change') payment.item_id.trim();`;
   expect(compile('payments', code)).toEqual([]);
 }, 60_000);
+
+test('@VkUser takes a key, pipes or both', () => {
+  const code = `
+    import { ParseIntPipe, type PipeTransform } from '@nestjs/common';
+    import { VkUser } from 'nestjs-vk-auth';
+    const pipes: PipeTransform[] = [];
+    export const all = [VkUser(), VkUser('id'), VkUser('id', ParseIntPipe), VkUser(ParseIntPipe), VkUser(...pipes)];`;
+  expect(compile('user', code)).toEqual([]);
+}, 60_000);

@@ -1,19 +1,23 @@
 import { callerParameter, type Pipe } from './caller-parameter.js';
 
-const decorator = callerParameter<never>('@VkUser()', ({ loadsUser, user }) => {
-  if (loadsUser) return user;
-  throw new Error(
-    '@VkUser() needs the loadUser option of VkAuthModule, or a user in fakeVkGuard().',
-  );
+const decorator = callerParameter<string>('@VkUser()', ({ loadsUser, user }, key) => {
+  if (!loadsUser) {
+    throw new Error(
+      '@VkUser() needs the loadUser option of VkAuthModule, or a user in fakeVkGuard().',
+    );
+  }
+  return key === undefined ? user : (user as Record<string, unknown> | undefined)?.[key];
 });
 
 /**
- * Injects what `loadUser` gave, or `undefined` on a public or anonymous call. Throws where the
- * guard did not run.
+ * Injects what `loadUser` gave, or one member of it. That is `undefined` on a public or anonymous
+ * call. Throws where the guard did not run.
  *
  * @example
- * me(@VkUser() user: User) {}
+ * me(@VkUser() user: User, @VkUser('id') id: string) {}
  */
-export function VkUser(...pipes: Pipe[]): ParameterDecorator {
-  return decorator(undefined, ...pipes);
+export function VkUser(keyOrPipe?: string | Pipe, ...pipes: Pipe[]): ParameterDecorator {
+  // Nest itself would take a pipe for a key, if its `transform` is not on its prototype.
+  const isPipe = keyOrPipe !== undefined && typeof keyOrPipe !== 'string';
+  return isPipe ? decorator(undefined, keyOrPipe, ...pipes) : decorator(keyOrPipe, ...pipes);
 }

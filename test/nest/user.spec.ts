@@ -58,6 +58,12 @@ class UserController {
     return { name };
   }
 
+  @Get('member')
+  @VkOptional()
+  member(@VkUser('name') name, @VkUser('name', { transform: (one) => one?.length }) length) {
+    return { name, length };
+  }
+
   @Get('request')
   request(@Req() { user }) {
     return { user };
@@ -72,6 +78,12 @@ describe.each(ADAPTERS)('%s', (adapter) => {
       { adapter, prepare },
     );
   }
+
+  test("@VkUser('name') gives that member, or nothing on an anonymous call", async () => {
+    await start({ loadUser });
+    await server.get('/member', launch()).expect(200, { name: 'user 42', length: 7 });
+    await server.get('/member').expect(200, {});
+  });
 
   test('the user is loaded once, and is request.user too', async () => {
     await start({ loadUser });
