@@ -2,6 +2,7 @@ import { credentialIn } from './curl.js';
 import { examine } from './examine.js';
 import { cleanPasted, readStandardInput } from './input.js';
 import { isPaymentForm, paymentReport } from './payment-report.js';
+import { replyReport } from './reply-report.js';
 import { toJson } from '../terminal/json.js';
 import { toReport, toText } from './report.js';
 import { readEnvironment } from '../terminal/environment.js';
@@ -21,9 +22,9 @@ export async function inspectCommand(args: string[]): Promise<number> {
   const pasted = given === undefined || given === '-' ? await readStandardInput() : given;
 
   const text = cleanPasted(pasted);
-  const report = isPaymentForm(text)
-    ? paymentReport(text, environment)
-    : toReport(examine(text, environment));
+  const report =
+    replyReport(text) ??
+    (isPaymentForm(text) ? paymentReport(text, environment) : toReport(examine(text, environment)));
   console.log(values.json ? toJson(report) : toText(report));
   return report.ok ? 0 : 1;
 }

@@ -8,7 +8,7 @@ import type { Findings } from './examine.js';
 
 /** What `inspect --json` prints. `null` stands for "does not apply" or "cannot tell". */
 export interface Report {
-  kind: 'launch' | 'payment';
+  kind: 'launch' | 'payment' | 'phone' | 'email' | 'hash';
   ok: boolean;
   reason: VkRefusalReason | null;
   signatureMatches: boolean | null;
@@ -64,6 +64,7 @@ export function toText(report: Report): string {
     report;
   const fields = Object.entries(report.fields).map(([key, value]) => `  ${key} = ${value}`);
   const isLaunch = report.kind === 'launch';
+  if (!isLaunch && report.kind !== 'payment') return cause ?? '';
   const rows = {
     ...(isLaunch
       ? { 'Ignored keys': ignoredKeys.join(', ') || 'none' }
