@@ -63,9 +63,28 @@ const withStatus =
   (_, response) => (response.writeHead(status, headers), body);
 const offering = (members) => ({ ask: () => ({ response: { ...OFFER, ...members } }) });
 
+test.each([
+  [{}, [], 'user 1 should now have coins exactly once, in test mode.'],
+  [{}, ['user_id=42', '--live'], 'user 42 should now have coins exactly once.'],
+  [
+    {},
+    ['--refund', '--live'],
+    'user 1 should have had coins exactly once, and have lost it again.',
+  ],
+  [
+    { refunded: () => error(1) },
+    ['--refund', '--live'],
+    'user 1 should now have coins exactly once.',
+  ],
+  [{ chargeable: () => error(1) }, [], undefined],
+])('it says what to look for in the database (%#)', async (faults, args, words) => {
+  const { stdout } = await pay(faults, args);
+  expect(/cannot see your database\. Check it: (.*)/.exec(stdout)?.[1]).toBe(words);
+});
+
 test('it buys what was offered, in test mode, and then refunds it', async () => {
   const { status, steps, stdout, forms } = await pay({}, ['user_id=42', '--refund']);
-  expect([status, steps, stdout.split('\n').length]).toEqual([0, 'ok ok ok ok', 5]);
+  expect([status, steps, stdout.split('\n').length]).toEqual([0, 'ok ok ok ok', 6]);
   expect(forms.map(({ kind }) => kind)).toEqual([
     'ask',
     ...Array(6).fill('chargeable'),

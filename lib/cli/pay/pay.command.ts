@@ -1,3 +1,4 @@
+import { DEFAULT_USER_ID } from '../../testing/sign-launch.js';
 import { requireApp } from '../terminal/environment.js';
 import { idIn, readFieldArguments } from '../terminal/fields.js';
 import { fitToShow } from '../terminal/hide.js';
@@ -38,7 +39,20 @@ export async function payCommand(args: string[]): Promise<number> {
   const isPaid = await step(purchase.change('pay').type, isOffered, pay);
   const isSafe = await step('forged order', isOffered, forge);
   const isRefunded = !wantsRefund || (await step('refund', isPaid, refund));
+  if (isPaid) console.log(`      ${shown(whatToCheck(order, wantsRefund && isRefunded))}`);
   return isPaid && isSafe && isRefunded ? 0 : 1;
+}
+
+// A handler can give every right reply, and still grant each copy.
+function whatToCheck(
+  { userId = DEFAULT_USER_ID, item, isLive }: Order,
+  isRefunded: boolean,
+): string {
+  const outcome = isRefunded
+    ? `have had ${item} exactly once, and have lost it again`
+    : `now have ${item} exactly once`;
+  const mode = isLive ? '' : ', in test mode';
+  return `pay cannot see your database. Check it: user ${userId} should ${outcome}${mode}.`;
 }
 
 function readOrder(args: string[]): { order: Order; wantsRefund: boolean } {
