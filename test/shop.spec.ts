@@ -21,6 +21,14 @@ const EMPTY = { coins: 0, vip: false };
 const REPLY = { response: { order_id: 5, app_order_id: 1 } };
 const REFUND = { status: 'refunded' };
 
+test.each(["it's", "\\'; DROP TABLE users; --", '$1 $2 $&', 'я', null])(
+  'a read takes %j as a value',
+  async (text) => {
+    const row = await db.read('SELECT $1::text AS text, 1-$2::int AS sum', [text, -1]);
+    expect(row).toEqual({ text, sum: 2 });
+  },
+);
+
 test('a wallet is empty at first, and closed to others', async () => {
   expect(await wallet()).toEqual({ ...EMPTY, test: EMPTY });
   await server.get('/wallet').expect(401);

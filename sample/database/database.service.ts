@@ -1,12 +1,22 @@
 import { Injectable, Logger, type OnApplicationShutdown, Optional } from '@nestjs/common';
 import { ConfigService } from '@nestjs/config';
-import { Pool, type PoolClient, type PoolConfig, type QueryResultRow } from 'pg';
+import {
+  escapeLiteral,
+  Pool,
+  type PoolClient,
+  type PoolConfig,
+  type QueryResult,
+  type QueryResultRow,
+} from 'pg';
 
 /** Runs one statement, and gives its first row. A `bigint` comes as text. */
 export type Sql = <Row extends QueryResultRow>(
   text: string,
   values?: unknown[],
 ) => Promise<Row | undefined>;
+
+/** What `read` can put in a statement. */
+type Value = string | number | boolean | null;
 
 /** A database for an app that has no `DATABASE_URL`. `EmbeddedDatabaseModule` provides one. */
 export abstract class StandIn {
@@ -15,10 +25,11 @@ export abstract class StandIn {
 
 // VK waits ten seconds for a reply, so a database that hangs must fail sooner.
 const LIMITS = { connectionTimeoutMillis: 4000, query_timeout: 4000 };
-// At this level, a statement that has waited for another transaction sees what it wrote.
 // query_timeout ends only our own wait, so the server is told to give up first. The limit is set
 // for each transaction, because a pooler such as PgBouncer refuses it as a connection's setting.
-const BEGIN = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = '3s'";
+const SET_LIMIT = "SET LOCAL statement_timeout = '3s'";
+// At this level, a statement that has waited for another transaction sees what it wrote.
+const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED; ${SET_LIMIT}`;
 
 const sqlOn =
   (client: PoolClient): Sql =>
@@ -46,6 +57,21 @@ export class Database implements OnApplicationShutdown {
     return this.#url === undefined;
   }
 
+  /**
+   * Runs a SELECT in one round trip, and gives its first row. It goes in one message with its time
+   * limit. Such a message takes no parameters, so each `$1` in the text becomes a quoted value.
+   */
+  async read<Row extends QueryResultRow>(text: string, values: Value[]): Promise<Row | undefined> {
+    const select = text.replace(/\$(\d+)/g, (name, number: string) => {
+      const value = values[Number(number) - 1];
+      if (value === undefined) throw new Error(`The statement has no value for ${name}.`);
+      return value === null ? 'NULL' : escapeLiteral(String(value));
+    });
+    const results: unknown = await (await this.#open()).query(`${SET_LIMIT}; ${select}`);
+    return (results as QueryResult<Row>[])[1]?.rows[0];
+  }
+
+  /** Runs one write, in a transaction of its own. */
   readonly sql: Sql = (text, values) => this.transaction((sql) => sql(text, values));
 
   /** Runs `work` on a connection that nothing else uses, and resolves once it is committed. */

@@ -66,7 +66,7 @@ export class Orders implements OnModuleInit {
   }
 
   async coinsOf(vkId: number, isTest: boolean): Promise<number> {
-    const wallet = await this.db.sql<{ coins: string }>(
+    const wallet = await this.db.read<{ coins: string }>(
       'SELECT coins FROM wallets WHERE vk_id = $1 AND is_test = $2',
       [vkId, isTest],
     );

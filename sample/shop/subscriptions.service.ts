@@ -81,7 +81,7 @@ export class Subscriptions implements OnModuleInit {
 
   /** Of several, one that goes on comes first. */
   find(vkId: number, plan: string, isTest: boolean): Promise<Subscription | undefined> {
-    return this.db.sql<Subscription>(
+    return this.db.read<Subscription>(
       `SELECT subscription_id AS id, pending_cancel AS "isEnding" FROM subscriptions
        WHERE vk_id = $1 AND plan = $2 AND is_test = $3 AND status <> 'cancelled'
        ORDER BY pending_cancel, subscriptions.id DESC LIMIT 1`,

@@ -45,7 +45,7 @@ export class Users implements OnModuleInit {
     if (!vkId && !okId) return null;
     const ids = [vkId, okId];
     const find = (): Promise<Row | undefined> =>
-      this.db.sql('SELECT * FROM users WHERE vk_id = $1 OR ok_id = $2', ids);
+      this.db.read('SELECT * FROM users WHERE vk_id = $1 OR ok_id = $2', ids);
     // Find first: an upsert would write, and use up an id, on every request.
     let row = await find();
     if (!row) {

@@ -1,5 +1,8 @@
 // What a start of the sample does to its tables, and to whoever else uses them.
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
+import { pipeline } from 'node:stream';
 import request from 'supertest';
 import { headersOf } from '../support/apps.js';
 import { APP_ENV, launch } from '../support/launches.js';
@@ -143,3 +146,27 @@ test('a migration gives up during a backup, says why, and leaves nothing queued'
   await backup.end();
   await expectToSell(await start(), 100);
 }, 60_000);
+
+test('once it has started, each read is one round trip', async () => {
+  let trips = 0;
+  const port = Number(new URL(url).port);
+  const proxy = createServer((client) => {
+    const server = connect(port, '127.0.0.1');
+    pipeline(
+      client.on('data', () => trips++),
+      server,
+      client,
+      () => undefined,
+    );
+  });
+  await once(proxy.listen(0, '127.0.0.1'), 'listening');
+  toStop.push(() => proxy.close());
+  await tablesOf(2);
+  const sample = await start(url.replace(`:${port}`, `:${proxy.address().port}`));
+  async function tripsFor(path) {
+    trips = 0;
+    await request(sample.url).get(path).set(headersOf(launch())).expect(200);
+    return trips;
+  }
+  expect([await tripsFor('/profile'), await tripsFor('/wallet')]).toEqual([1, 5]);
+});
