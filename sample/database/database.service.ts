@@ -24,17 +24,21 @@ export abstract class StandIn {
 }
 
 // VK waits ten seconds for a reply, so a database that hangs must fail sooner.
-const LIMITS = { connectionTimeoutMillis: 4000, query_timeout: 4000 };
-// query_timeout ends only our own wait, so the server is told to give up first. The limit is set
-// for each transaction, because a pooler such as PgBouncer refuses it as a connection's setting.
-const SET_LIMIT = "SET LOCAL statement_timeout = '3s'";
+const SECONDS = 3;
+// Our own wait ends a second after the server should have given up.
+const waitFor = (seconds: number): { query_timeout: number } => ({
+  query_timeout: (seconds + 1) * 1000,
+});
+const LIMITS = { connectionTimeoutMillis: 4000, ...waitFor(SECONDS) };
+// For each transaction, because a pooler such as PgBouncer refuses it as a connection's setting.
+const limitTo = (seconds: number): string => `SET LOCAL statement_timeout = '${seconds}s'`;
 // At this level, a statement that has waited for another transaction sees what it wrote.
-const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED; ${SET_LIMIT}`;
+const BEGIN = 'BEGIN ISOLATION LEVEL READ COMMITTED';
 
 const sqlOn =
-  (client: PoolClient): Sql =>
-  async <Row extends QueryResultRow>(text: string, values?: unknown[]) => {
-    const { rows } = await client.query(text, values);
+  (client: PoolClient, seconds: number): Sql =>
+  async <Row extends QueryResultRow>(text: string, values: unknown[] = []) => {
+    const { rows } = await client.query({ text, values, ...waitFor(seconds) });
     return rows[0] as Row | undefined;
   };
 
@@ -67,20 +71,26 @@ export class Database implements OnApplicationShutdown {
       if (value === undefined) throw new Error(`The statement has no value for ${name}.`);
       return value === null ? 'NULL' : escapeLiteral(String(value));
     });
-    const results: unknown = await (await this.#open()).query(`${SET_LIMIT}; ${select}`);
+    const results: unknown = await (await this.#open()).query(`${limitTo(SECONDS)}; ${select}`);
     return (results as QueryResult<Row>[])[1]?.rows[0];
   }
 
   /** Runs one write, in a transaction of its own. */
   readonly sql: Sql = (text, values) => this.transaction((sql) => sql(text, values));
 
-  /** Runs `work` on a connection that nothing else uses, and resolves once it is committed. */
-  async transaction<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
+  /**
+   * Runs `work` on a connection that nothing else uses, and resolves once it is committed. Each
+   * statement may take `seconds`.
+   */
+  async transaction<Result>(
+    work: (sql: Sql) => Promise<Result>,
+    seconds = SECONDS,
+  ): Promise<Result> {
     const client = await (await this.#open()).connect();
     let isBroken = false;
     try {
-      await client.query(BEGIN);
-      const result = await work(sqlOn(client));
+      await client.query(`${BEGIN}; ${limitTo(seconds)}`);
+      const result = await work(sqlOn(client, seconds));
       // After a failed statement, PostgreSQL answers COMMIT with ROLLBACK, and with no error.
       const { command } = await client.query('COMMIT');
       if (command !== 'COMMIT') throw new Error('The transaction was rolled back.');

@@ -2,12 +2,12 @@ import type { Database, Sql } from './database.service.js';
 
 const SCHEMA_LOCK = 7_340_001; // Any number that nothing else in the database locks.
 
-const IS_BUSY =
-  'Another session, such as a backup, is using the tables. Start again once it has ended.';
+// An index on a large table is slow, so a migration is limited in its wait for locks, not in its work.
+const MIGRATION_SECONDS = 86_400;
+
 /** By PostgreSQL's error code. */
 const REMEDIES: Partial<Record<string, string>> = {
-  '55P03': IS_BUSY,
-  '57014': `It took too long. ${IS_BUSY}`,
+  '55P03': 'Another session, such as a backup, is using the tables. Start again once it has ended.',
   '42501': 'Start once with a role that may change the schema.',
 };
 
@@ -28,10 +28,10 @@ export async function createMissing(
         // Processes that start together take turns, and the later ones find the work done.
         await sql('SELECT pg_advisory_xact_lock($1)', [SCHEMA_LOCK]);
         if (await exists(sql, name)) return;
-        // Shorter than a statement's limit, so that the queries behind this one still succeed.
+        // Shorter than other statements' limit, so that the queries behind this one still succeed.
         await sql("SET LOCAL lock_timeout = '2s'");
         await sql(statement);
-      });
+      }, MIGRATION_SECONDS);
     } catch (cause) {
       const { code = '', message } = cause as NodeJS.ErrnoException;
       const remedy = REMEDIES[code] ?? message;

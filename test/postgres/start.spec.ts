@@ -170,3 +170,13 @@ test('once it has started, each read is one round trip', async () => {
   }
   expect([await tripsFor('/profile'), await tripsFor('/wallet')]).toEqual([1, 5]);
 });
+
+test('a migration that is only slow runs to its end, and another process waits for it', async () => {
+  await tablesOf(1);
+  await session(`
+    CREATE FUNCTION slow() RETURNS event_trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(5); END';
+    CREATE EVENT TRIGGER slow ON ddl_command_end WHEN TAG IN ('ALTER TABLE') EXECUTE FUNCTION slow()`);
+  for (const [i, sample] of (await times(2, () => start())).entries()) {
+    await expectToSell(sample, 100 + i);
+  }
+}, 60_000);
