@@ -5,7 +5,6 @@ import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
 import type { Response } from 'express';
 import { AppModule } from './app.module.js';
-import { Database } from './database/database.service.js';
 import { demoInstructions, devCommand } from './demo.js';
 import type { Settings } from './settings.js';
 
@@ -14,9 +13,13 @@ const PAGE = fileURLToPath(new URL('../../sample/public', import.meta.url));
 const folderOf = (name: string): string => fileURLToPath(new URL('.', import.meta.resolve(name)));
 
 async function start(): Promise<void> {
-  // Quiet while it boots, so that a bad setting is one line and not a stack trace.
+  // Only warnings while it boots, so that a bad setting is one line and not a stack trace.
+  const ignore = (): void => undefined;
+  const warn = (message: string): void => {
+    console.log(message);
+  };
   const app = await NestFactory.create<NestExpressApplication>(AppModule, {
-    logger: false,
+    logger: { log: ignore, error: ignore, warn },
     abortOnError: false,
   });
   app.useStaticAssets(PAGE);
@@ -28,16 +31,11 @@ async function start(): Promise<void> {
     response.type('text').send(devCommand(await app.getUrl(), isDemo));
   });
   await app.listen(config.get<number>('port'), '127.0.0.1');
-  // A list of levels would not undo logger: false.
   app.useLogger(new ConsoleLogger({ logLevels: ['error', 'warn', 'debug'] }));
 
   const url = await app.getUrl();
   const vk = { appId: config.get<string>('appId'), appSecret: config.get<string>('appSecret') };
-  const storage = app.get(Database).isEmbedded
-    ? 'The database is embedded, and its data is not kept. Set DATABASE_URL to use a server.\n'
-    : '';
-  const usage = isDemo ? demoInstructions(vk, url) : `Serving VK app ${vk.appId} at ${url}`;
-  console.log(storage + usage);
+  console.log(isDemo ? demoInstructions(vk, url) : `Serving VK app ${vk.appId} at ${url}`);
 }
 
 start().catch((error: unknown) => {

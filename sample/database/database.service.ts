@@ -119,7 +119,11 @@ export class Database implements OnApplicationShutdown {
       throw new Error('Set DATABASE_URL, such as postgres://user:password@host:5432/database.');
     }
     this.#stopEmbedded = embedded?.stop;
-    if (embedded) this.#logger.warn('DATABASE_URL is not set, so no data is kept.');
+    if (embedded) {
+      this.#logger.warn(
+        'The database is embedded, and its data is not kept. Set DATABASE_URL to use a server.',
+      );
+    }
 
     const pool = new Pool({ connectionString: this.#url, ...LIMITS, ...embedded?.config });
     // An error with no listener ends the process. The pool listens only to idle connections; a

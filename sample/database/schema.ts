@@ -1,3 +1,4 @@
+import { Logger } from '@nestjs/common';
 import type { Database, Sql } from './database.service.js';
 
 const SCHEMA_LOCK = 7_340_001; // Any number that nothing else in the database locks.
@@ -22,6 +23,7 @@ export async function createMissing(
   statements: Record<string, string>,
 ): Promise<void> {
   for (const [name, statement] of Object.entries(statements)) {
+    await warnOfNamesake(db, name);
     if (await exists(db.sql, name)) continue;
     try {
       await db.transaction(async (sql) => {
@@ -41,13 +43,32 @@ export async function createMissing(
   }
 }
 
-/** Reads only the catalogue, so no backup or writer can hold it up. */
+/**
+ * Looks only in the schema where `CREATE TABLE` would put it, since a later one in `search_path`
+ * may be another shop's. It reads only the catalogue, so no backup or writer can hold it up.
+ */
 async function exists(sql: Sql, name: string): Promise<boolean> {
   const [relation, column] = name.split('.');
   const row = await sql(
     `SELECT 1 FROM pg_attribute
-     WHERE attrelid = to_regclass($1) AND attname = COALESCE($2, attname) LIMIT 1`,
+     WHERE attrelid = to_regclass(quote_ident(current_schema()) || '.' || $1)
+       AND attname = COALESCE($2, attname) LIMIT 1`,
     [relation, column],
   );
   return row !== undefined;
+}
+
+/** A table of that name in a later schema may hold this shop's earlier data. */
+async function warnOfNamesake(db: Database, name: string): Promise<void> {
+  const found = await db.read<{ other: string; own: string }>(
+    `SELECT schemaname AS other, current_schema() AS own FROM pg_tables
+     WHERE tablename = $1 AND schemaname = ANY ((current_schemas(false))[2:])`,
+    [name],
+  );
+  if (!found) return;
+  const { other, own } = found;
+  new Logger('Database').warn(
+    `The table ${other}.${name} is passed over, and ${own}.${name} is used. To keep using it, put ` +
+      `${other} first in search_path. If it is not this shop's, take ${other} out of search_path.`,
+  );
 }

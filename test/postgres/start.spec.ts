@@ -180,3 +180,35 @@ test('a migration that is only slow runs to its end, and another process waits f
     await expectToSell(sample, 100 + i);
   }
 }, 60_000);
+
+describe("with another shop's tables later in search_path", () => {
+  const startOn = (path) => start(`${url}?options=-c%20search_path%3D${path}`);
+  let db;
+  beforeEach(async () => {
+    db = await tablesOf(2);
+    await db.query('CREATE SCHEMA "Staging"');
+  });
+
+  test('it makes its own, and says at each start which it passes over', async () => {
+    for (const id of [100, 101]) {
+      const { output, ...sample } = await startOn('%22Staging%22,public');
+      const warnings = output.match(/^The table .*put public first in search_path/gm);
+      expect(warnings.map((line) => /public\.(\w+)/.exec(line)[1]).sort()).toEqual(
+        TABLES.toSorted(),
+      );
+      await expectToSell({ ...sample, output: output.replace(/^The table .*\n/gm, '') }, id);
+    }
+    const buyersIn = async (schema) =>
+      (await db.query(`SELECT vk_id::int FROM ${schema}.wallets WHERE vk_id >= 100 ORDER BY 1`))
+        .rows;
+    expect(await buyersIn('public')).toEqual([]);
+    expect(await buyersIn('"Staging"')).toEqual([{ vk_id: 100 }, { vk_id: 101 }]);
+  });
+
+  test('it finds the earlier data once the path is as the warning says', async () => {
+    await startOn('%22Staging%22,public');
+    const sample = await startOn('public,%22Staging%22');
+    const { body } = await request(sample.url).get('/wallet').set(headersOf(launch()));
+    expect(body).toMatchObject({ coins: 100, vip: true });
+  });
+});
