@@ -29,6 +29,13 @@ test.each(["it's", "\\'; DROP TABLE users; --", '$1 $2 $&', 'я', null])(
   },
 );
 
+test('a read that fails does not stop the next', async () => {
+  for (let i = 0; i < 3; i++) {
+    await expect(db.read('SELECT 1 / $1', [0])).rejects.toThrow('division by zero');
+    expect(await db.read('SELECT 1 / $1 AS one', [1])).toEqual({ one: 1 });
+  }
+});
+
 test('a wallet is empty at first, and closed to others', async () => {
   expect(await wallet()).toEqual({ ...EMPTY, test: EMPTY });
   await server.get('/wallet').expect(401);

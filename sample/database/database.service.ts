@@ -1,6 +1,7 @@
 import { Injectable, Logger, type OnApplicationShutdown, Optional } from '@nestjs/common';
 import { ConfigService } from '@nestjs/config';
 import {
+  DatabaseError,
   escapeLiteral,
   Pool,
   type PoolClient,
@@ -71,8 +72,17 @@ export class Database implements OnApplicationShutdown {
       if (value === undefined) throw new Error(`The statement has no value for ${name}.`);
       return value === null ? 'NULL' : escapeLiteral(String(value));
     });
-    const results: unknown = await (await this.#open()).query(`${limitTo(SECONDS)}; ${select}`);
-    return (results as QueryResult<Row>[])[1]?.rows[0];
+    const client = await (await this.#open()).connect();
+    let isBroken = false;
+    try {
+      const results: unknown = await client.query(`${limitTo(SECONDS)}; ${select}`);
+      return (results as QueryResult<Row>[])[1]?.rows[0];
+    } catch (error) {
+      isBroken = !(error instanceof DatabaseError); // The server's own refusal leaves it sound.
+      throw error;
+    } finally {
+      client.release(isBroken);
+    }
   }
 
   /** Runs one write, in a transaction of its own. */
