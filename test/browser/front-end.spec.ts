@@ -18,14 +18,12 @@ const example = examplesOf('docs/front-end.md', FOLDER);
 const { ChatGateway } = await examplesOf('docs/transports.md', `${FOLDER}-server`)('chat.gateway');
 
 const MAIN = `
-  import bridge from '@vkontakte/vk-bridge';
   import { me } from './vk.js';
   import { http } from './http.js';
   import { ask, subscribe } from './graphql.js';
   import { call, socket } from './socket.js';
 
-  window.examples = { me, http, ask, subscribe, call, socket };
-  bridge.send('VKWebAppInit');`;
+  window.examples = { me, http, ask, subscribe, call, socket };`;
 
 @Controller('me')
 class MeController {

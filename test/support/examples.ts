@@ -1,14 +1,15 @@
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 const ADDITION = /^\/\/ .* (src\/[\w.-]+\.ts)\n/;
+const APP_MODULE = "from '../src/app.module.js'";
 
-const examplesIn = (page) =>
+export const examplesIn = (page) =>
   [...readFileSync(page, 'utf8').matchAll(/^```(?:ts|typescript)\n(.*?)^```/gms)].map(
     ([, code]) => code,
   );
 
-const copyExample = (page, name, folder) =>
+export const copyExample = (page, name, folder) =>
   writeFileSync(
     join(folder, name),
     examplesIn(page).find((code) => code.startsWith(`// ${name}\n`)),
@@ -23,6 +24,10 @@ export function writeExamples(page, folder) {
   const imports = (start) => examples.some((code) => code.includes(`from './${start}`));
   // A reader has these from the quick start and from the sample.
   if (imports('vk.js')) copyExample('README.md', 'vk.ts', folder);
+  if (examples.some((code) => code.includes(APP_MODULE))) {
+    mkdirSync(join(folder, '../src'), { recursive: true });
+    copyExample('docs/api.md', 'app.module.ts', join(folder, '../src'));
+  }
   if (imports('users/')) {
     for (const name of ['database', 'embedded-database', 'users', 'shop']) {
       cpSync(join('sample', name), join(folder, name), { recursive: true });
@@ -52,19 +57,49 @@ export function followQuickStart(page, app) {
   }
 }
 
-/** After a quick start: adds the manual's user, bridge replies and webhook, as their pages say. */
-export function addFirstExamples(app) {
-  const imports = [
-    ['api', 'users', 'UsersModule, vkAuth'],
-    ['bridge', 'replies.controller', 'RepliesController'],
-    ['payments', 'payments.controller', 'PaymentsController'],
-  ].map(([page, name, exports]) => {
-    copyExample(`docs/${page}.md`, `${name}.ts`, join(app, 'src'));
-    return `import { ${exports} } from './${name}.js';\n`;
-  });
-  editFile(join(app, 'src/app.module.ts'), (code) =>
-    (imports.join('') + code)
-      .replace(/VkAuthModule\.forRoot\(.*\)/, 'UsersModule, vkAuth')
-      .replace('controllers: [', '$&RepliesController, PaymentsController, '),
+const SHOP = ['payments.controller', 'orders.service', 'shop.module', 'subscriptions'];
+
+/** Copies the manual's shop to `folder`, and adds its subscriptions as the page says. */
+export function addShop(folder) {
+  const page = 'docs/payments.md';
+  for (const name of SHOP) copyExample(page, `${name}.ts`, folder);
+  const cases = examplesIn(page).find((code) => code.includes('Add to the switch'));
+  const importing = (names) => `import { ${names} } from './subscriptions.js';\n`;
+  editFile(join(folder, 'payments.controller.ts'), (code) =>
+    (importing('SubscriptionsService') + code)
+      .replace('constructor(', '$&private readonly subscriptions: SubscriptionsService, ')
+      .replace('default:', `${cases}$&`),
   );
+  editFile(join(folder, 'shop.module.ts'), (code) =>
+    (importing('Subscription, SubscriptionsController, SubscriptionsService') + code)
+      .replace('forFeature([', '$&Subscription, ')
+      .replace('controllers: [', '$&SubscriptionsController, ')
+      .replace('providers: [', '$&SubscriptionsService, '),
+  );
+}
+
+/** After a quick start: adds the manual's user, bridge replies, shop and tests, as their pages say. */
+export function addFirstExamples(app) {
+  const [src, test] = [join(app, 'src'), join(app, 'test')];
+  copyExample('docs/api.md', 'users.ts', src);
+  copyExample('docs/bridge.md', 'replies.controller.ts', src);
+  copyExample('docs/testing.md', 'launch.e2e-spec.ts', test);
+  copyExample('docs/payments.md', 'orders.e2e-spec.ts', test);
+  addShop(src);
+  const imports = `import { UsersModule, vkAuth } from './users.js';
+    import { RepliesController } from './replies.controller.js';
+    import { ShopModule } from './shop.module.js';\n`;
+  editFile(join(src, 'app.module.ts'), (code) =>
+    (imports + code)
+      .replace(/VkAuthModule\.forRoot\(.*\)/, 'UsersModule, vkAuth, ShopModule')
+      .replace('controllers: [', '$&RepliesController, '),
+  );
+}
+
+/** What the manual asks for on Nest 10 and 11. */
+export function dropJsFromImports(folder) {
+  for (const name of readdirSync(folder, { recursive: true }).map(String)) {
+    if (name.endsWith('.ts'))
+      editFile(join(folder, name), (code) => code.replaceAll(".js';", "';"));
+  }
 }
