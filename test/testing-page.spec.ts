@@ -1,4 +1,26 @@
+// The tests of a real AppModule on that page run in test/package, in apps from `nest new`.
+import { Controller, Get, UseGuards } from '@nestjs/common';
+import { VkLaunch, VkLaunchGuard, VkUser } from 'nestjs-vk-auth';
+import { boot } from './support/apps.js';
+import { APP_ENV } from './support/launches.js';
 import { examplesOf } from './support/recipes.js';
 
-// The example is a test file, so importing it adds its tests here.
-await examplesOf('docs/testing.md')('me.e2e-spec');
+const { withFakeGuard } = await examplesOf('docs/testing.md')('fake-guard');
+
+test.each(['@UseGuards', "the manual's APP_GUARD"])('the fake guard replaces %s', async (name) => {
+  const isGlobal = name !== '@UseGuards';
+  @Controller('me')
+  @UseGuards(...(isGlobal ? [] : [VkLaunchGuard]))
+  class MeController {
+    @Get()
+    me(@VkLaunch('vk_user_id') id, @VkUser() user) {
+      return { id, name: user.name };
+    }
+  }
+  Object.assign(process.env, APP_ENV);
+  const imports = isGlobal ? [(await examplesOf('docs/api.md')('app.module')).AppModule] : [];
+  const server = await boot({ imports, controllers: [MeController] }, { override: withFakeGuard });
+  const { body } = await server.get('/me');
+  await server.close();
+  expect(body).toEqual({ id: 42, name: 'Fake' });
+});
