@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import {
+  appendFileSync,
   copyFileSync,
   cpSync,
   mkdirSync,
@@ -13,7 +14,12 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { addFirstExamples, editFile, followQuickStart } from '../support/examples.js';
+import {
+  addFirstExamples,
+  dropJsFromImports,
+  editFile,
+  followQuickStart,
+} from '../support/examples.js';
 import { startPostgres } from '../support/postgres.js';
 import {
   copyRecipes,
@@ -25,9 +31,11 @@ import {
 import { install, MINUTES, pack, run } from '../support/run.js';
 
 const root = mkdtempSync(join(tmpdir(), 'vk-package-'));
-let tarball, paths;
+let tarball, paths, postgres;
 
 beforeAll(() => void ({ tarball, paths } = pack(root)), 5 * MINUTES);
+beforeAll(async () => void (postgres = await startPostgres()), 2 * MINUTES);
+afterAll(() => postgres?.remove());
 afterAll(() => rmSync(root, { recursive: true }), 5 * MINUTES);
 
 test('the tarball holds only what users need', () => {
@@ -162,11 +170,11 @@ function generate(name, cli, ...packages) {
 }
 
 test.each([
-  { cli: 11, config: '@nestjs/config@4' },
-  { cli: 12, config: '@nestjs/config' },
+  { cli: 11, config: '@nestjs/config@4', orm: '@nestjs/typeorm@11' },
+  { cli: 12, config: '@nestjs/config', orm: '@nestjs/typeorm' },
 ])(
   'both quick starts and the first examples work in an app from CLI $cli',
-  async ({ cli, config }) => {
+  async ({ cli, config, orm }) => {
     const app = generate(`new-${cli}`, cli, config);
     const main = join(app, 'src/main.ts');
     const listen = "await app.listen(0, '127.0.0.1'); process.send?.(await app.getUrl());";
@@ -197,7 +205,12 @@ test.each([
       });
     }
 
+    install(app, orm, 'typeorm', 'pg');
+    await postgres.rows(`CREATE DATABASE new_${cli}`);
+    const database = postgres.url.replace(/postgres$/, `new_${cli}`);
+    appendFileSync(join(app, '.env'), `DATABASE_URL=${database}\n`);
     addFirstExamples(app);
+    if (cli < 12) for (const folder of ['src', 'test']) dropJsFromImports(join(app, folder));
     await buildAndTry(async (url) => {
       const vk = (...args) => run(app, 'npx', '--no', 'nestjs-vk-auth', ...args).trim();
       const headers = { authorization: vk('sign'), 'content-type': 'application/json' };
@@ -206,16 +219,21 @@ test.each([
       const body = vk('sign', 'phone', 'phone_number=7001');
       expect(await call('/phone', { method: 'POST', body })).toEqual({ phone: '7001' });
       expect(vk('pay', `${url}/vk/payments`, 'item=coins_100')).toContain('ok    forged order');
+      expect(await call('/wallet', {})).toEqual({ coins: 0, testCoins: 100 });
+      vk('pay', `${url}/vk/payments`, 'item=vip_month', '--subscription');
+      expect(await call('/wallet/subscriptions', {})).toMatchObject([{ isEnding: false }]);
     });
+
+    run(app, 'npm', 'run', 'test:e2e');
+    editFile(join(app, 'src/orders.service.ts'), (code) =>
+      code.replace('inserted.raw', 'inserted.identifiers'),
+    );
+    expect(() => run(app, 'npm', 'run', 'test:e2e')).toThrow(/testCoins: 500/);
   },
   20 * MINUTES,
 );
 
 describe('the sample and the recipes, copied by the manual', () => {
-  let postgres;
-  beforeAll(async () => void (postgres = await startPostgres()), 2 * MINUTES);
-  afterAll(() => postgres?.remove());
-
   test.each([10, 11, 12])(
     'build and sell in an app from CLI %d',
     async (cli) => {

@@ -1,13 +1,13 @@
 // The sample's folders and every recipe in one app, which runs in a process of its own.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { signPayment, signPhoneNumber } from 'nestjs-vk-auth/testing';
 import request from 'supertest';
 import { headersOf } from './apps.js';
 import { runCli } from './cli.js';
-import { editFile, writeExamples } from './examples.js';
+import { dropJsFromImports, editFile, writeExamples } from './examples.js';
 import { APP, APP_ENV, base64, launch } from './launches.js';
 
 const PAGE = 'docs/recipes.md';
@@ -44,9 +44,7 @@ export function copyRecipes(folder, { isEmbedded = true, dropsJs = false } = {})
     rmSync(join(folder, 'embedded-database'), { recursive: true });
     edit('app.module.ts', (code) => code.replace(/.*EmbeddedDatabaseModule.*\n/g, ''));
   }
-  for (const name of dropsJs ? readdirSync(folder, { recursive: true }) : []) {
-    if (name.endsWith('.ts')) edit(name, (code) => code.replaceAll(".js';", "';"));
-  }
+  if (dropsJs) dropJsFromImports(folder);
 }
 
 export async function startRecipes(built, env = {}) {
