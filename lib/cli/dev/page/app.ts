@@ -52,7 +52,7 @@ export async function openApp(setup: Setup): Promise<Session | undefined> {
   const address = new URL(launch.address);
   if (location.hash) address.hash = location.hash;
   // A new frame, so that no answer to the last user reaches this one.
-  const frame = element('iframe', launch.device === 'web' ? 'desktop' : 'phone');
+  const frame = element('iframe', launch.device === 'web' ? '' : 'phone');
   Object.assign(frame, { title: 'The mini app', allow: ALLOWED, src: address.href });
   current = { setup, fields, launch, frame };
   hasStarted = false;
