@@ -211,7 +211,8 @@ describe('a call', () => {
   ])('VKWebAppInit on %s is followed by its %s config', async (platform, appearance, scheme) => {
     const frame = await open(`?vk_platform=${platform}&theme=${appearance}`);
     const config = await send(frame, 'VKWebAppGetConfig');
-    const [viewport_width, viewport_height] = await frame.evaluate('[innerWidth, innerHeight]');
+    const viewport = platform === 'desktop_web' ? page : frame;
+    const [viewport_width, viewport_height] = await viewport.evaluate('[innerWidth, innerHeight]');
     const own = platform.endsWith('web')
       ? { viewport_width, viewport_height, api_host: 'api.vk.ru' }
       : { app: 'vkclient', insets: { top: 0, right: 0, bottom: 0, left: 0 } };

@@ -10,14 +10,13 @@ export function configOf({ launch: { fields, device }, frame }: Session): Data {
   const appearance = chosen('theme') ?? 'light';
   const phoneScheme = appearance === 'dark' ? 'space_gray' : 'bright_light';
   const scheme = device === 'web' ? `vkcom_${appearance}` : phoneScheme;
+  // On a desktop the frame is a part of VK's page, and the viewport is that page's.
+  const [viewport_width, viewport_height] =
+    device === 'web' ? [innerWidth, innerHeight] : [frame.clientWidth, frame.clientHeight];
   const own =
     device === 'android' || device === 'ios'
       ? { app: 'vkclient', insets: { top: 0, right: 0, bottom: 0, left: 0 } }
-      : {
-          api_host: 'api.vk.ru',
-          viewport_width: frame.clientWidth,
-          viewport_height: frame.clientHeight,
-        };
+      : { api_host: 'api.vk.ru', viewport_width, viewport_height };
   return { app_id: fields.vk_app_id, appearance, scheme, ...own };
 }
 
@@ -42,6 +41,7 @@ export function resizeWindow(params: Data, { frame }: Session, note: Note): Data
     return kept;
   }
   const [width, height] = [fit('width', frame.clientWidth), fit('height', frame.clientHeight)];
-  Object.assign(frame.style, { width: `${width}px`, height: `${height}px` });
+  // What does not fit between the panels scrolls.
+  Object.assign(frame.style, { width: `${width}px`, height: `${height}px`, maxWidth: 'none' });
   return { width, height };
 }
