@@ -8,6 +8,13 @@ type Control = HTMLInputElement | HTMLSelectElement;
 const form = byId('controls', HTMLFormElement);
 const controls = [...form.querySelectorAll<Control>('input, select')];
 
+for (const button of document.querySelectorAll<HTMLElement>('.fold')) {
+  const panel = byId(button.getAttribute('aria-controls') ?? '', HTMLElement);
+  button.onclick = () => {
+    button.setAttribute('aria-expanded', String(!panel.toggleAttribute('hidden')));
+  };
+}
+
 export function setUpControls(setup: Setup, onChange: (name: string) => void): void {
   const choices: Setup['choices'] = { ...setup.choices, ...OWN_CHOICES };
   for (const select of form.querySelectorAll('select')) {
