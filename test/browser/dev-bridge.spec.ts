@@ -325,6 +325,23 @@ describe('a call', () => {
     ]);
   });
 
+  test('--replies is read at each opening, and a broken edit is named', async () => {
+    await openApp((await startWith({})).url);
+    async function answerAfter(text) {
+      writeFileSync('build/replies.json', text);
+      const frame = await reopened(() => press('Reopen the app'));
+      return [await send(frame, 'VKWebAppGetGeodata'), await page.getByRole('alert').textContent()];
+    }
+    const good = [JSON.stringify(REPLIES), [REPLIES.VKWebAppGetGeodata, '']];
+    for (const [text, outcome] of [
+      good,
+      ['{\n"VKWebAppA": {},\n}', [UNSUPPORTED, expect.stringMatching(/--replies.*line 3/)]],
+      good,
+    ]) {
+      expect(await answerAfter(text)).toEqual(outcome);
+    }
+  });
+
   test('a broken one gets an answer too', async () => {
     const frame = await open();
     for (const [name, params] of [

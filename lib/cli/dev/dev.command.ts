@@ -56,9 +56,10 @@ function readSettings(args: string[]): { settings: Settings; port: number } {
       (name) => name.startsWith('vk_'),
       'Give each field as vk_key=value, such as vk_user_id=42.',
     ),
-    replies: readReplies(values.replies),
+    repliesFile: values.replies,
     app: requireApp(values.env),
   };
+  readReplies(values.replies); // So that a file that is broken from the start is a usage error.
   // A value that this version does not list may be meant, and the page points it out.
   const fault = faultOf(launchOf(settings, {}), true);
   if (fault)

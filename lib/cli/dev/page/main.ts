@@ -24,13 +24,14 @@ function showSettings(): void {
 }
 
 async function open(): Promise<void> {
-  // Asked for anew, since dev may have been started again with other flags.
+  // Asked for anew, since --replies may have been edited, or dev started with other flags.
   const setup = await ask('setup', {});
   const opened = await openApp(setup);
   if (!opened) return;
   session = opened;
   notify('dev');
   notify('backEnd');
+  notify('replies', setup.repliesFault && `${setup.repliesFault} Then reopen the app.`);
   showSettings();
   showControls(opened.launch);
   offerToLeave(opened, (event) => {

@@ -16,6 +16,8 @@ export interface Setup {
   readonly payments: string | undefined;
   readonly isLive: boolean;
   readonly replies: Replies;
+  /** Why the file cannot be read now. There are then no replies. */
+  readonly repliesFault?: string;
   /** Those of the command line. */
   readonly fields: Fields;
   /** The listed values of a field, by its name. */
