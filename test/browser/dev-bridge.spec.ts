@@ -69,6 +69,22 @@ describe("the page's address", () => {
     expect(await (await openApp(own.url)).evaluate('localStorage.started')).toBe('yes');
   });
 
+  test("loses one user's consents when the control chooses another", async () => {
+    const first = await open('?vk_language=en');
+    await send(first, 'VKWebAppAllowNotifications');
+    await send(first, 'VKWebAppAddToFavorites');
+    await send(first, 'VKWebAppGetAuthToken', { app_id: 1, scope: 'friends' });
+    const user = page.getByLabel('User', { exact: true });
+    const second = await reopened(() => user.fill('2').then(() => user.press('Enter')));
+    expect(launchOf(second)).toMatchObject({
+      vk_user_id: 2,
+      vk_language: 'en',
+      vk_are_notifications_enabled: false,
+      vk_is_favorite: false,
+      vk_access_token_settings: [],
+    });
+  });
+
   test('is set by the controls', async () => {
     await open();
     const field = (label) => page.getByLabel(label, { exact: true });

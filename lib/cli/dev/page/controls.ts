@@ -1,6 +1,7 @@
 // Each control is named after the key that it sets in the page's address.
 import { chosen, editAddress, OWN_CHOICES } from './address.js';
 import { byId } from './dom.js';
+import { CONSENTS } from './permissions.js';
 import type { Launch, Setup } from './protocol.js';
 
 type Control = HTMLInputElement | HTMLSelectElement;
@@ -32,6 +33,7 @@ export function setUpControls(setup: Setup, onChange: (name: string) => void): v
       // An empty field undoes the command line's.
       if (value || name in setup.fields) searchParams.set(name, value);
       else searchParams.delete(name);
+      if (name === 'vk_user_id') for (const field of CONSENTS) searchParams.delete(field);
     });
     onChange(name);
   };

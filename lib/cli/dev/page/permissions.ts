@@ -6,6 +6,9 @@ import type { Session } from './session.js';
 
 const SCOPES = 'vk_access_token_settings';
 
+/** What the calls here set. It is one user's consent, so it goes when another is chosen. */
+export const CONSENTS = ['vk_are_notifications_enabled', 'vk_is_favorite', SCOPES];
+
 /** The app stays open, and finds the field in the next launch that it asks for. */
 function setField({ fields, launch }: Session, name: string, value: string): void {
   fields[name] = launch.fields[name] = value;
