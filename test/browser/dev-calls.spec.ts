@@ -124,6 +124,15 @@ test.each(Object.entries(PLATFORMS))(
   },
 );
 
+test('VKWebAppCheckBannerAd says true only while a banner is shown', async () => {
+  await open();
+  const results = [];
+  for (const name of ['Check', 'Show', 'Check', 'Hide', 'Check']) {
+    results.push((await call(`${name}BannerAd`)).result);
+  }
+  expect(results).toEqual([false, true, true, true, false]);
+});
+
 test('the log says where VK has a call', async () => {
   await open();
   await call('SetViewSettings');

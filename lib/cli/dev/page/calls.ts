@@ -1,7 +1,7 @@
 // The calls of VK Bridge that have an answer here.
 import { consent } from './consent.js';
 import { BridgeFailure } from './failure.js';
-import { FIXED_CALLS } from './fixed-calls.js';
+import { FIXED_CALLS, NO_AD } from './fixed-calls.js';
 import { getFriends, share, userInfo } from './people.js';
 import { addToFavorites, allowedScopes, authToken, setNotifications } from './permissions.js';
 import type { Data } from './protocol.js';
@@ -10,7 +10,7 @@ import { type Answer, isOnPlatform, type Note, type Row } from './row.js';
 import { ask } from './server.js';
 import type { Session } from './session.js';
 import { storageGet, storageGetKeys, storageSet } from './storage.js';
-import { configOf, resizeWindow, setLocation } from './window.js';
+import { configOf, hideBanner, resizeWindow, setLocation, showBanner } from './window.js';
 
 export const CALLS = new Map(
   Object.entries<Row>({
@@ -46,6 +46,9 @@ export const CALLS = new Map(
     VKWebAppGetConfig: { answer: (_, session) => configOf(session) },
     VKWebAppSetLocation: { answer: setLocation },
     VKWebAppResizeWindow: { on: ['web'], answer: resizeWindow },
+    VKWebAppShowBannerAd: { answer: showBanner, note: NO_AD },
+    VKWebAppCheckBannerAd: { answer: (_, { banner }) => banner ?? { result: false } },
+    VKWebAppHideBannerAd: { answer: hideBanner },
     VKWebAppGetClientVersion: {
       answer: (_, { launch }) => ({ platform: launch.device, version: '0.0' }),
     },

@@ -1,16 +1,9 @@
 // The calls that get a ready answer. dev does nothing else for them.
-import { type Answer, DONE, type Row } from './row.js';
+import { DONE, type Row } from './row.js';
 
 const APPS = ['android', 'ios'] as const;
 const SUCCESS = { success: true };
-const NO_AD = 'dev draws no advertisement.';
-const banner: Answer = ({ banner_location = 'bottom', layout_type = 'resize' }) => ({
-  ...DONE,
-  banner_width: 375,
-  banner_height: 64,
-  banner_location,
-  layout_type,
-});
+export const NO_AD = 'dev draws no advertisement.';
 const HOME_SCREEN = { is_feature_supported: true, is_added_to_home_screen: false };
 
 export const FIXED_CALLS: Record<string, Row> = {
@@ -47,7 +40,4 @@ export const FIXED_CALLS: Record<string, Row> = {
 
   VKWebAppCheckNativeAds: { answer: DONE },
   VKWebAppShowNativeAds: { answer: DONE, note: NO_AD },
-  VKWebAppShowBannerAd: { answer: banner, note: NO_AD },
-  VKWebAppCheckBannerAd: { answer: banner },
-  VKWebAppHideBannerAd: { answer: banner },
 };

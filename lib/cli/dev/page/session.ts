@@ -1,4 +1,4 @@
-import type { Fields, Launch, Setup } from './protocol.js';
+import type { Data, Fields, Launch, Setup } from './protocol.js';
 
 /** One opening of the app. A call is answered for the one that made it, whatever is set meanwhile. */
 export interface Session {
@@ -7,4 +7,6 @@ export interface Session {
   readonly fields: Fields;
   readonly launch: Launch;
   readonly frame: HTMLIFrameElement;
+  /** What `VKWebAppShowBannerAd` answered, until the banner is hidden. */
+  banner?: Data | undefined;
 }

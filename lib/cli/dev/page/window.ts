@@ -1,7 +1,7 @@
 // The app's frame and its surroundings.
 import { chosen, editAddress } from './address.js';
 import type { Data } from './protocol.js';
-import { DONE, type Note } from './row.js';
+import { type Answer, DONE, type Note } from './row.js';
 import type { Session } from './session.js';
 
 const SIZES = { width: [600, 1000], height: [500, 10_000] } as const;
@@ -45,3 +45,14 @@ export function resizeWindow(params: Data, { frame }: Session, note: Note): Data
   Object.assign(frame.style, { width: `${width}px`, height: `${height}px`, maxWidth: 'none' });
   return { width, height };
 }
+
+function bannerOf({ banner_location = 'bottom', layout_type = 'resize' }: Data): Data {
+  return { ...DONE, banner_width: 375, banner_height: 64, banner_location, layout_type };
+}
+
+export const showBanner: Answer = (params, session) => (session.banner = bannerOf(params));
+
+export const hideBanner: Answer = (params, session) => {
+  session.banner = undefined;
+  return bannerOf(params);
+};
