@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { Controller, Get } from '@nestjs/common';
 import { VkAuthModule, VkLaunch } from 'nestjs-vk-auth';
 import { boot, GLOBAL_GUARD } from '../support/apps.js';
-import { log, openApp, page, startPackedDev } from '../support/browser.js';
+import { confirmed, log, openApp, page, startPackedDev } from '../support/browser.js';
 import { APP } from '../support/launches.js';
 import { DENIED, send, startMiniApp, UNKNOWN, UNSUPPORTED } from '../support/mini-app.js';
 
@@ -132,6 +132,21 @@ test('VKWebAppCheckBannerAd says true only while a banner is shown', async () =>
   }
   expect(results).toEqual([false, true, true, true, false]);
 });
+
+test.each([
+  ['GetPhoneNumber', 'mobile_web', true],
+  ['GetPhoneNumber', 'mobile_android_ok', true],
+  ['GetEmail', 'mobile_android_ok', true],
+  ['GetEmail', 'mobile_web', false],
+  ['GetPhoneNumber', 'mobile_android', false],
+])(
+  '%s succeeds on %s, with a note that VK does not list it: %s',
+  async (name, platform, isNoted) => {
+    await open(`vk_platform=${platform}`);
+    expect(await confirmed(call(name))).toMatchObject({ sign: TEXT });
+    expect((await log()).includes('VK does not list')).toBe(isNoted);
+  },
+);
 
 test('the log says where VK has a call', async () => {
   await open();
