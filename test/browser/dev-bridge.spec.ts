@@ -490,6 +490,17 @@ describe('the page explains', () => {
     await notice(/has not sent VKWebAppInit.*blocked storage/);
   });
 
+  test('that an app on HTTPS may be denied its storage, also once it has started', async () => {
+    const secure = front.url.replace('http:', 'https:');
+    // In place of a certificate.
+    await page.route(`${secure}/**`, async (route) => {
+      const url = route.request().url().replace('https:', 'http:');
+      await route.fulfill({ response: await route.fetch({ url }) });
+    });
+    await openApp((await startPackedDev([secure])).url);
+    await notice(/HTTPS.*denies the app its storage\. Allow them/);
+  });
+
   test('a field that cannot be read', async () => {
     const frame = await open('?vk_user_id=abc&purchase=free');
     await notice(/vk_user_id must be a positive integer.*purchase must be one of/);

@@ -17,6 +17,10 @@ const NO_INIT =
 const OTHER_SITE =
   ' Another likely cause is blocked storage. The app is on another site than this page, so a ' +
   'browser that blocks third-party cookies denies it localStorage. Allow them for this page.';
+const ON_HTTPS =
+  'The front end is on HTTPS and this page is not, so they are two sites. A browser that blocks ' +
+  'third-party cookies then denies the app its storage. Allow them for this page, or serve the ' +
+  'front end over HTTP.';
 const UNTRUSTED =
   ' With a self-signed certificate, open the front end in a tab and accept it first.';
 
@@ -57,6 +61,7 @@ export async function openApp(setup: Setup): Promise<Session | undefined> {
   current = { setup, fields, launch, frame };
   hasStarted = false;
   notify('frontEnd');
+  notify('storage', address.protocol === 'https:' ? ON_HTTPS : undefined);
   byId('stage', HTMLElement).replaceChildren(frame);
   return current;
 }
@@ -84,8 +89,8 @@ export async function watch(session: Session): Promise<boolean> {
 }
 
 function whySilent({ protocol, hostname }: URL): string {
-  const isSameSite = protocol === location.protocol && hostname === location.hostname;
-  return NO_INIT + (isSameSite ? '' : OTHER_SITE) + (protocol === 'https:' ? UNTRUSTED : '');
+  if (protocol === 'https:') return NO_INIT + UNTRUSTED;
+  return NO_INIT + (hostname === location.hostname ? '' : OTHER_SITE);
 }
 
 const pause = (ms: number): Promise<unknown> => new Promise((resolve) => setTimeout(resolve, ms));

@@ -1,6 +1,6 @@
 import { byId, element } from './dom.js';
 
-export type Topic = 'dev' | 'replies' | 'address' | 'frontEnd' | 'backEnd';
+export type Topic = 'dev' | 'replies' | 'address' | 'frontEnd' | 'storage' | 'backEnd';
 
 const shown = new Map<Topic, HTMLElement>();
 
