@@ -351,7 +351,10 @@ describe('a call', () => {
     const good = [JSON.stringify(REPLIES), [REPLIES.VKWebAppGetGeodata, '']];
     for (const [text, outcome] of [
       good,
-      ['{\n"VKWebAppA": {},\n}', [UNSUPPORTED, expect.stringMatching(/--replies.*line 3/)]],
+      [
+        '{\n"VKWebAppA": {},\n}',
+        [REPLIES.VKWebAppGetGeodata, expect.stringMatching(/--replies.*line 3/)],
+      ],
       good,
     ]) {
       expect(await answerAfter(text)).toEqual(outcome);

@@ -7,12 +7,10 @@ import { readTime } from '../../core/text/values.js';
 import { signEmail, signHash, signPhoneNumber } from '../../testing/sign-reply.js';
 import { withLaunch } from '../terminal/address.js';
 import { isObject } from '../terminal/json.js';
-import { UsageError } from '../terminal/usage.js';
 import { asBridgeData, faultOf, launchOf, signerOf } from './launch.js';
-import type { Api, Data, Fields, Launch, Setup } from './page/protocol.js';
+import type { Api, Data, Fields, Launch } from './page/protocol.js';
 import { platformOf } from './platform.js';
 import { Refused } from './refused.js';
-import { readReplies } from './replies.js';
 import type { Endpoints } from './server.js';
 import type { Settings } from './settings.js';
 import { Shop } from './shop.js';
@@ -27,14 +25,14 @@ const RENEWED = { vk_ts: '', vk_chat_id: '', vk_request_key: '' };
 const PROBE_MS = 3000;
 
 export function createApi(settings: Settings): Endpoints {
-  const { frontEnd, payments, isLive, repliesFile } = settings;
+  const { frontEnd, payments, isLive } = settings;
   const shop = new Shop(settings);
   const table: Table = {
     setup: () => ({
       frontEnd: frontEnd.origin,
       payments: payments && payments.origin + payments.pathname,
       isLive,
-      ...repliesIn(repliesFile),
+      ...settings.currentReplies(),
       fields: settings.fields,
       choices: CHOICES,
     }),
@@ -68,15 +66,6 @@ export function createApi(settings: Settings): Endpoints {
       (body) => answer(fieldsIn(body), body),
     ]),
   );
-}
-
-function repliesIn(file: string | undefined): Pick<Setup, 'replies' | 'repliesFault'> {
-  try {
-    return { replies: readReplies(file) };
-  } catch (error) {
-    if (!(error instanceof UsageError)) throw error;
-    return { replies: readReplies(undefined), repliesFault: error.message };
-  }
 }
 
 const isText = (value: unknown): value is string =>

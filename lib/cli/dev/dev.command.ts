@@ -4,7 +4,7 @@ import { readFieldArguments } from '../terminal/fields.js';
 import { readArguments, UsageError } from '../terminal/usage.js';
 import { createApi } from './api.js';
 import { faultOf, launchOf } from './launch.js';
-import { readReplies } from './replies.js';
+import { followReplies } from './replies.js';
 import { serve } from './server.js';
 import type { Settings } from './settings.js';
 
@@ -56,10 +56,9 @@ function readSettings(args: string[]): { settings: Settings; port: number } {
       (name) => name.startsWith('vk_'),
       'Give each field as vk_key=value, such as vk_user_id=42.',
     ),
-    repliesFile: values.replies,
+    currentReplies: followReplies(values.replies),
     app: requireApp(values.env),
   };
-  readReplies(values.replies); // So that a file that is broken from the start is a usage error.
   // A value that this version does not list may be meant, and the page points it out.
   const fault = faultOf(launchOf(settings, {}), true);
   if (fault)

@@ -1,15 +1,33 @@
+import { statSync } from 'node:fs';
 import { isObject } from '../terminal/json.js';
 import { readText } from '../terminal/file.js';
 import { UsageError } from '../terminal/usage.js';
 import { quote } from '../../core/text/quote.js';
-import type { Replies } from './page/protocol.js';
+import type { CurrentReplies, Replies } from './page/protocol.js';
 
 const FILE = 'The file that --replies names';
 const REMEDY = 'Write it as {"VKWebAppGetGeodata": {"available": 0}, "users.get": []}.';
 const BRIDGE_METHOD = /^(?:VKWebApp\w+|SetSupportedHandlers)$/;
 const API_METHOD = /^(?:[a-z]\w*\.\w+|execute)$/;
 
-export function readReplies(file: string | undefined): Replies {
+/**
+ * Reads the file now, and gives a function that reads it again. After a broken edit that gives the
+ * last replies, with the fault.
+ */
+export function followReplies(file: string | undefined): () => CurrentReplies {
+  let replies = readReplies(file);
+  const isRereadable = file !== undefined && statSync(file).isFile(); // A pipe is read only once.
+  return () => {
+    try {
+      if (isRereadable) replies = readReplies(file);
+      return { replies };
+    } catch (error) {
+      return { replies, repliesFault: (error as UsageError).message };
+    }
+  };
+}
+
+function readReplies(file: string | undefined): Replies {
   const replies: Replies = { bridge: {}, api: {} };
   if (file === undefined) return replies;
   const text = readText(file, FILE);

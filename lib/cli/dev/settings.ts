@@ -1,5 +1,5 @@
 import type { App } from '../terminal/environment.js';
-import type { Fields } from './page/protocol.js';
+import type { CurrentReplies, Fields } from './page/protocol.js';
 
 /** What the command line gave. No request changes it. */
 export interface Settings {
@@ -8,6 +8,5 @@ export interface Settings {
   readonly payments: URL | undefined;
   readonly isLive: boolean;
   readonly fields: Fields;
-  /** What `--replies` names. It is read at each opening of the app. */
-  readonly repliesFile: string | undefined;
+  readonly currentReplies: () => CurrentReplies;
 }

@@ -10,14 +10,17 @@ export interface Replies {
   readonly api: Data;
 }
 
-export interface Setup {
+export interface CurrentReplies {
+  readonly replies: Replies;
+  /** Why the file cannot be read now. */
+  readonly repliesFault?: string;
+}
+
+export interface Setup extends CurrentReplies {
   readonly frontEnd: string;
   /** The callback address, as it is shown. */
   readonly payments: string | undefined;
   readonly isLive: boolean;
-  readonly replies: Replies;
-  /** Why the file cannot be read now. There are then no replies. */
-  readonly repliesFault?: string;
   /** Those of the command line. */
   readonly fields: Fields;
   /** The listed values of a field, by its name. */
