@@ -30,6 +30,14 @@ test('the app has the size that the answer says, and each of its corners can be 
   expect(await frame.getByRole('button').count()).toBe(0);
 });
 
+test('an app on another site, and so in another process, has its size when the answer comes', async () => {
+  frame = await openApp(dev.url.replace('127.0.0.1', 'localhost'));
+  for (const width of [1000, 600, 900, 700, 1000]) {
+    const seen = `vkBridge.send('VKWebAppResizeWindow', { width: ${width} }).then(() => innerWidth)`;
+    expect(await frame.evaluate(seen)).toBe(width);
+  }
+});
+
 test('an app that sizes itself to the viewport keeps its height', async () => {
   for (let i = 0; i < 3; i++) {
     const { viewport_width, viewport_height } = await send(frame, 'VKWebAppGetConfig');
