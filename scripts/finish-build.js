@@ -1,4 +1,8 @@
 // What "nest build" cannot do for a package with two builds and a command.
+//
+// CommonJS alone fails in a Nest 12 user's Jest, and ESM alone in a Nest 10 or 11 user's. Two copies
+// in one process would break injection by class, so the `module-sync` export condition gives
+// require() the ESM build wherever Node can load it.
 import { chmodSync, copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 
 // TypeScript turns import() into a require() in a callback, where a bundler does not see the try.

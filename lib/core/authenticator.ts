@@ -10,6 +10,9 @@ import { optionError, readKnown } from './option-checks.js';
 /**
  * Checks launch parameters and VK Bridge's signed replies. Inject it, or use it without Nest.
  *
+ * It has the methods of Python's `vk-mini-app-auth`, in camel case. That package's `ttl` is
+ * `ttlSeconds` here, and its enums are strings.
+ *
  * @example
  * const result = new VkMiniAppAuthenticator({ appId, appSecret }).verify(header);
  * if (result.ok) greet(result.params.vk_user_id);

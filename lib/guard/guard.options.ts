@@ -6,7 +6,10 @@ import { optionError, trimmed } from '../core/option-checks.js';
 export interface GivenGuardOptions {
   /** Where the guard looks, in any letter case. Default: `authorization`. */
   header?: string | undefined;
-  /** Gives the credential on every transport. `found` is the usual one. Must be synchronous. */
+  /**
+   * Gives the credential on every transport. `found` is the usual one. Must be synchronous. When a
+   * socket connects, the context has the client but no message data.
+   */
   getCredential?: ((context: ExecutionContext, found: unknown) => unknown) | undefined;
   /**
    * Gives the app's own user, for `@VkUser()` and `request.user`. Runs once for each call, after

@@ -18,7 +18,8 @@ import { policyOf, type RolePolicy } from '../policy/policy.js';
 import { roleRequired, userRefused, VkLaunchException } from './vk-launch.exception.js';
 
 /**
- * Lets a call through by its VK launch. Bind it with `@UseGuards` or as `APP_GUARD`.
+ * Lets a call through by its VK launch. Bind it with `@UseGuards` or as `APP_GUARD`. A request is
+ * verified once, however often it is bound. A subclass can have its own constructor and scope.
  *
  * | Route             | No credential | Refused credential | Valid                 |
  * | ----------------- | ------------- | ------------------ | --------------------- |

@@ -28,6 +28,9 @@ interface Check {
 /**
  * Checks a socket when it connects. Nest runs no guard there, and a client that is merely
  * connected gets broadcasts. Keep `VkLaunchGuard` on the gateway for its messages.
+ *
+ * If `loadUser` throws here, the error is logged. The client gets "Internal Server Error", with
+ * code 1011 on `ws`.
  */
 @Injectable()
 export class VkSocketAuth {

@@ -48,6 +48,10 @@ const filter: ExceptionFilter = {
 /**
  * Makes a `@Post()` route VK's payment callback. It checks the signature, needs no launch, and
  * sends the handler's result or error as VK expects it.
+ *
+ * It works with any body parser that gives fields, text or bytes. A handler may also return VK's own
+ * `{ response }` or `{ error }`, but cannot reply through `@Res()`. Interceptors finish before the
+ * reply goes out, and cannot change its shape. If one retries the handler, the last try counts.
  */
 export function VkPaymentWebhook(): MethodDecorator {
   return applyDecorators(

@@ -52,6 +52,7 @@ export const graphql: Transport = {
     }
   },
   argument: (context, name) => name.split('.').reduce(ownMember, callOf(context).args),
+  // For a subscription, Mercurius 14 sends only the text of this error.
   refuse(_context, exception) {
     // graphql-js copies `extensions` from a thrown error to the one that the client gets.
     throw Object.assign(exception, { extensions: { ...(exception.getResponse() as object) } });
