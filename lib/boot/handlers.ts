@@ -26,12 +26,18 @@ export interface Handler {
   readonly module: NestModule | undefined;
   /** Whether Nest made the class once, and not for each call. */
   readonly isStatic: boolean;
+  /** The tokens of the guards and the like that Nest makes along with the class. */
+  readonly enhancers: unknown[];
   readonly isField?: boolean;
   readonly hasGuardsOff?: boolean;
   readonly isGateway?: boolean;
   /** Another library calls it, and runs no guard. */
   readonly isForeign?: boolean;
 }
+
+/** The remedy where Nest finds no guard for a class, because of how it is provided. */
+export const LIST_THE_CLASS =
+  'list the class itself in providers, without useFactory, useValue or useClass.';
 
 export const placeOf = ({ type, name }: Pick<Handler, 'type' | 'name'>): string =>
   `${type.name}.${name}`;
@@ -134,9 +140,17 @@ function methodsOf(wrapper: Wrapper, host: NestModule): Handler[] {
   if (typeof instance !== 'object' || instance === null) return [];
   const prototype = Reflect.getPrototypeOf(instance) as Record<string, Method> | null;
   const type = instance.constructor as Type;
-  const isStatic = wrapper.isDependencyTreeStatic();
+  const enhancers =
+    (wrapper.getEnhancersMetadata() as Wrapper[] | undefined)?.map(({ token }) => token) ?? [];
+  const ofClass = {
+    type,
+    host,
+    module: host,
+    isStatic: wrapper.isDependencyTreeStatic(),
+    enhancers,
+  };
   return new MetadataScanner().getAllMethodNames(prototype).flatMap((name) => {
     const method = prototype?.[name];
-    return method ? [{ type, name, method, called: method, host, module: host, isStatic }] : [];
+    return method ? [{ ...ofClass, name, method, called: method }] : [];
   });
 }

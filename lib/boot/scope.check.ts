@@ -7,7 +7,13 @@ import { VkSocketAuth } from '../guard/vk-socket-auth.service.js';
 import { isLaunchGuard, launchGuardsOn } from '../policy/binding.js';
 import { providersOf, treeOf } from './dependencies.js';
 import type { GlobalGuards } from './global-guards.js';
-import { type Handler, isGatewayClass, type Wrapper } from './handlers.js';
+import {
+  type Handler,
+  LIST_THE_CLASS,
+  isGatewayClass,
+  policyFor,
+  type Wrapper,
+} from './handlers.js';
 import { RUNS_SCOPED_GATEWAYS, RUNS_TRANSIENT_GUARDS } from './nest-version.js';
 
 export const SCOPE_HEADING =
@@ -37,14 +43,16 @@ export function* scopeFaults(
   handlers: Handler[],
   globals: GlobalGuards,
 ): Generator<string> {
-  // Earlier releases run a scoped global guard only for a class that is request-scoped itself.
-  const missesScoped =
-    !RUNS_TRANSIENT_GUARDS && handlers.some((one) => one.isStatic && !one.isGateway);
-  const dropped = [
-    ...globals.singletons.filter((provider) => !provider.isDependencyTreeStatic()),
-    ...(missesScoped ? globals.scoped : []),
-  ];
-  if (dropped.some(checksLaunches)) yield `APP_GUARD: ${BY_CLASS}`;
+  if (globals.singletons.some(isNeverMade)) yield `APP_GUARD: ${BY_CLASS}`;
+  for (const guard of globals.scoped.filter(checksLaunches)) {
+    for (const handler of handlers) {
+      // A gateway that a global guard does not reach gets a warning of its own.
+      if (handler.isGateway || policyFor(handler) === 'public') continue;
+      if (!handler.enhancers.includes(guard.token)) yield `${handler.type.name}: ${LIST_THE_CLASS}`;
+      // Earlier releases run a scoped global guard only for a class that is request-scoped itself.
+      else if (handler.isStatic && !RUNS_TRANSIENT_GUARDS) yield `APP_GUARD: ${BY_CLASS}`;
+    }
+  }
   if (wasGivenNoGuard(modules, globals)) {
     yield `useGlobalGuards: give it a singleton from app.get(), not from new. Or ${BY_CLASS}`;
   }
@@ -71,6 +79,9 @@ const checksLaunches = (provider: Wrapper): boolean =>
   treeOf(provider).some(
     ({ token, metatype }) => token === VkMiniAppAuthenticator || isLaunchGuard(metatype),
   );
+
+const isNeverMade = (singleton: Wrapper): boolean =>
+  singleton.isDependencyTreeStatic() ? isHollow(singleton.instance) : checksLaunches(singleton);
 
 // `new` gives a hollow guard. So may app.get() for a request-scoped one, or else it gives nothing.
 function wasGivenNoGuard(

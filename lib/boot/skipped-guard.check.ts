@@ -1,6 +1,6 @@
 import { launchGuardsOn } from '../policy/binding.js';
 import type { Policy } from '../policy/policy.js';
-import { type Handler, placeOf, policyFor } from './handlers.js';
+import { type Handler, LIST_THE_CLASS, placeOf, policyFor } from './handlers.js';
 import { GATEWAYS_GET_GLOBAL_GUARDS, GATEWAYS_GET_SCOPED_GLOBAL_GUARDS } from './nest-version.js';
 
 /** How the app binds the guard to everything. `scoped` is request-scoped or transient. */
@@ -65,6 +65,6 @@ function remedyFor(handler: Handler, policy: Policy, global: GlobalGuard): strin
     return 'do not bind or replace the method in the constructor.';
   }
   return seen.length > 0
-    ? 'list the class itself in providers, without useFactory, useValue or useClass.'
+    ? LIST_THE_CLASS
     : 'put @UseGuards(VkLaunchGuard) on the gateway; on this Nest, the global one does not reach it.';
 }

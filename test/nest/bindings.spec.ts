@@ -155,3 +155,16 @@ test("an app's own global guards are none of our business", async () => {
     GUARDED,
   );
 });
+
+test.each([
+  { providers: [{ provide: APP_GUARD, useValue: VkLaunchGuard }] },
+  { providers: [{ provide: APP_GUARD, useValue: new VkLaunchGuard() }] },
+  { providers: [{ provide: APP_GUARD, useFactory: () => VkLaunchGuard }] },
+  { prepare: (app) => app.useGlobalGuards(new VkLaunchGuard()) },
+  { prepare: (app) => app.useGlobalGuards(VkLaunchGuard) },
+])('a global guard that Nest has not made stops the boot (%#)', async (binding) => {
+  const outcome = await outcomeOf(registrationWith('plain'), VkLaunchGuard, () => binding);
+  expect(outcome).toEqual(
+    expect.stringMatching(/APP_GUARD|useGlobalGuards|let Nest create|canActivate/),
+  );
+});

@@ -1,9 +1,17 @@
 import { ApolloDriver } from '@nestjs/apollo';
-import { Controller, Get, Injectable, Module, Scope, UseGuards } from '@nestjs/common';
+import {
+  applyDecorators,
+  Controller,
+  Get,
+  Injectable,
+  Module,
+  Scope,
+  UseGuards,
+} from '@nestjs/common';
 import { APP_GUARD, NestFactory } from '@nestjs/core';
 import { GraphQLModule, Query, Resolver } from '@nestjs/graphql';
 import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
-import { VkAuthModule, VkLaunchGuard, VkUser } from 'nestjs-vk-auth';
+import { VkAuthModule, VkLaunchGuard, VkPublic, VkUser } from 'nestjs-vk-auth';
 import { boot, GLOBAL_GUARD } from '../support/apps.js';
 import { outcomeOf, post } from '../support/graphql-client.js';
 import { APP, forged, launch } from '../support/launches.js';
@@ -178,3 +186,47 @@ describe.each([true, false])(
     });
   },
 );
+
+describe.each(['REQUEST', 'TRANSIENT'])('under an APP_GUARD with Scope.%s', (name) => {
+  async function outcomeFor(kind, ...decorators) {
+    @Resolver()
+    @applyDecorators(...decorators)
+    class Made {
+      @Query()
+      me() {
+        return 1;
+      }
+    }
+    const typeDefs = 'type Query { me: Int }';
+    return boot({
+      imports: [
+        VkAuthModule.forRoot(APP),
+        GraphQLModule.forRoot({ driver: ApolloDriver, typeDefs }),
+      ],
+      providers: [
+        {
+          provide: 'OTHER',
+          [kind]: { useValue: new Made(), useClass: Made, useFactory: () => new Made() }[kind],
+        },
+        { ...GLOBAL_GUARD, scope: Scope[name] },
+      ],
+    }).then(async (started) => outcomeOf(await post((server = started), '{ me }')), String);
+  }
+
+  test.each(['useValue', 'useClass', 'useFactory'])(
+    'a resolver from %s is guarded, or stops the boot',
+    async (kind) => {
+      expect(await outcomeFor(kind)).toEqual(
+        expect.stringMatching(
+          /^VK_LAUNCH_INVALID$|Made: list the class|APP_GUARD: bind|entry provider/,
+        ),
+      );
+    },
+  );
+
+  // Later releases of Nest 12 stop the boot themselves.
+  if (VERSION === '12') return;
+  test('a public one starts', async () => {
+    expect(await outcomeFor('useValue', VkPublic())).toBe(1);
+  });
+});
