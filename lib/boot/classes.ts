@@ -3,6 +3,7 @@
 import { types } from 'node:util';
 import type { Type } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
+import { providersOf } from './dependencies.js';
 import type { Method, Wrapper } from './handlers.js';
 
 /** What one `class` statement declares. */
@@ -22,7 +23,7 @@ export function* classesOf(modules: ModulesContainer): Generator<AppClass> {
   const seen = new Set<unknown>();
   // Controllers first, since one may be listed as a provider too.
   for (const kind of ['controllers', 'providers', 'middlewares'] as const) {
-    for (const wrapper of [...modules.values()].flatMap((module) => [...module[kind].values()])) {
+    for (const wrapper of providersOf(modules, kind)) {
       const prototype = prototypeOf(wrapper);
       if (seen.has(prototype)) continue;
       seen.add(prototype);

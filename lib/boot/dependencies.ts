@@ -11,7 +11,7 @@ interface Injected {
 
 export const providersOf = (
   modules: ModulesContainer,
-  kind: 'providers' | 'injectables' = 'providers',
+  kind: 'providers' | 'injectables' | 'controllers' | 'middlewares' = 'providers',
 ): Wrapper[] => [...modules.values()].flatMap((module) => [...module[kind].values()]);
 
 export function propertiesOf(provider: Wrapper): Injected[] {
