@@ -1,5 +1,5 @@
 import { Logger } from '@nestjs/common';
-import type { Database, Sql } from './database.service.js';
+import type { Database } from './database.service.js';
 
 const SCHEMA_LOCK = 7_340_001; // Any number that nothing else in the database locks.
 
@@ -24,7 +24,7 @@ export async function createMissing(
 ): Promise<void> {
   for (const [name, statement] of Object.entries(statements)) {
     await warnOfNamesake(db, name);
-    if (await exists(db.sql, name)) continue;
+    if (await exists(db.read.bind(db), name)) continue;
     try {
       await db.transaction(async (sql) => {
         // Processes that start together take turns, and the later ones find the work done.
@@ -47,9 +47,9 @@ export async function createMissing(
  * Looks only in the schema where `CREATE TABLE` would put it, since a later one in `search_path`
  * may be another shop's. It reads only the catalogue, so no backup or writer can hold it up.
  */
-async function exists(sql: Sql, name: string): Promise<boolean> {
-  const [relation, column] = name.split('.');
-  const row = await sql(
+async function exists(read: Database['read'], name: string): Promise<boolean> {
+  const [relation = '', column = null] = name.split('.');
+  const row = await read(
     `SELECT 1 FROM pg_attribute
      WHERE attrelid = to_regclass(quote_ident(current_schema()) || '.' || $1)
        AND attname = COALESCE($2, attname) LIMIT 1`,
