@@ -18,6 +18,8 @@ type State = 'ready' | 'asking' | 'failed';
 /** A phone's clock may be hours off, so a launch is timed from its arrival wherever that is known. */
 interface Held {
   readonly launch: string;
+  /** By VK's clock. */
+  readonly signedAt: number;
   readonly arrivedAt: number;
   /** When its TTL seems to end, by the device's clock. */
   readonly endsAt: number;
@@ -62,7 +64,7 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
   });
 
   function hold(launch: string, since = Date.now()): Held {
-    return { launch, arrivedAt: Date.now(), endsAt: since + ttl };
+    return { launch, signedAt: signedAt(launch), arrivedAt: Date.now(), endsAt: since + ttl };
   }
 
   const age = (): number => Date.now() - held.arrivedAt;
@@ -86,12 +88,12 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
     const own = (timer = setTimeout(take, BRIDGE_MS, ''));
     void askBridge(bridge).then((answer) => {
       // An answer that comes late counts only if it is newer.
-      if (timer === own || signedAt(answer) > signedAt(held.launch)) take(answer);
+      if (timer === own || signedAt(answer) > held.signedAt) take(answer);
     });
   }
 
   function take(answer: string): void {
-    const isNew = answer && (!held.launch || signedAt(answer) !== signedAt(held.launch));
+    const isNew = answer && (!held.launch || signedAt(answer) !== held.signedAt);
     if (isNew) held = hold(answer);
     pausedUntil = isNew ? 0 : Date.now() + margin / 2;
     // The same launch again is no failure while it may still be valid.
@@ -137,9 +139,7 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
       if (markExpired(expired) && state !== 'asking') enter('failed');
     },
     seemsExpired(date) {
-      const isPast = date
-        ? Date.parse(date) - signedAt(held.launch) >= ttl
-        : Date.now() > held.endsAt;
+      const isPast = date ? Date.parse(date) - held.signedAt >= ttl : Date.now() > held.endsAt;
       return isPast || age() > ttl;
     },
   };
