@@ -17,7 +17,5 @@ const decorator = callerParameter<string>('@VkUser()', ({ loadsUser, user }, key
  * me(@VkUser() user: User, @VkUser('id') id: string) {}
  */
 export function VkUser(keyOrPipe?: string | Pipe, ...pipes: Pipe[]): ParameterDecorator {
-  // Nest itself would take a pipe for a key, if its `transform` is not on its prototype.
-  const isPipe = keyOrPipe !== undefined && typeof keyOrPipe !== 'string';
-  return isPipe ? decorator(undefined, keyOrPipe, ...pipes) : decorator(keyOrPipe, ...pipes);
+  return decorator(keyOrPipe, ...pipes);
 }

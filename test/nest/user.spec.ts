@@ -8,6 +8,7 @@ import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
 import {
   VkAuthModule,
   VkGroupRole,
+  VkLaunch,
   VkLaunchGuard,
   VkOptional,
   VkPublic,
@@ -31,6 +32,10 @@ beforeEach(() => {
   });
 });
 afterEach(() => server.close());
+
+class ArrowPipe {
+  transform = (value) => value.name ?? value.vk_user_id;
+}
 
 @Controller()
 class UserController {
@@ -64,6 +69,11 @@ class UserController {
     return { name, length };
   }
 
+  @Get('arrow')
+  arrow(@VkUser(ArrowPipe) user, @VkLaunch(ArrowPipe) params) {
+    return { user, params };
+  }
+
   @Get('request')
   request(@Req() { user }) {
     return { user };
@@ -83,6 +93,11 @@ describe.each(ADAPTERS)('%s', (adapter) => {
     await start({ loadUser });
     await server.get('/member', launch()).expect(200, { name: 'user 42', length: 7 });
     await server.get('/member').expect(200, {});
+  });
+
+  test('both decorators take a pipe whose transform is a property', async () => {
+    await start({ loadUser });
+    await server.get('/arrow', launch()).expect(200, { user: 'user 42', params: 42 });
   });
 
   test('the user is loaded once, and is request.user too', async () => {
