@@ -6,14 +6,6 @@ import { DEFAULT_USER_ID, textOf, type Value } from './sign-launch.js';
 
 type Overrides = Readonly<Record<string, Value | undefined>>;
 
-type OfType<Type, Payment = VkPaymentNotification> = Payment extends {
-  notification_type: infer Own;
-}
-  ? Type extends Own
-    ? Payment
-    : never
-  : never;
-
 /** What `signPayment` returns. */
 export interface SignedPayment<Payment = VkPaymentNotification> {
   /** The form that VK would post, as `application/x-www-form-urlencoded`. */
@@ -24,15 +16,18 @@ export interface SignedPayment<Payment = VkPaymentNotification> {
 
 /**
  * Signs a notification as VK would, also an invalid one. The type is `get_item` unless given, and
- * each of its required fields has a default. `undefined` removes a field.
+ * each of its required fields has a default. `undefined` removes a field. Where you name the type,
+ * `payment` fits any handler. To narrow it, annotate the result: `SignedPayment<VkOrderStatusChange>`.
  *
  * @example
  * const { body } = signPayment(app, { notification_type: 'order_status_change', item: 'coins' });
  */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- A caller may name it.
 export function signPayment<Type extends VkPaymentNotification['notification_type']>(
   app: VkAppOptions,
   overrides: Overrides & { readonly notification_type: Type },
-): SignedPayment<OfType<Type>>;
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- No other type serves both as one notification and as the union.
+): SignedPayment<any>;
 /** Where the type is not known to the compiler, `payment` is the whole union. */
 export function signPayment(app: VkAppOptions, overrides?: Overrides): SignedPayment;
 export function signPayment(app: VkAppOptions, overrides: Overrides = {}): SignedPayment {
