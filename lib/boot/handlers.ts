@@ -8,7 +8,7 @@ import {
   type NestModule,
   providerWith,
 } from './graphql-endpoints.js';
-import { RESOLVERS_KNOW_THEIR_MODULE } from './nest-version.js';
+import { RESOLVERS_KNOW_THEIR_MODULE } from './nest-internals.js';
 
 export type Method = () => unknown;
 export type Wrapper = NonNullable<ReturnType<NestModule['providers']['get']>>;

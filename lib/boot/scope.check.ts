@@ -14,7 +14,7 @@ import {
   policyFor,
   type Wrapper,
 } from './handlers.js';
-import { RUNS_SCOPED_GATEWAYS, RUNS_TRANSIENT_GUARDS } from './nest-version.js';
+import { RUNS_SCOPED_GATEWAYS, RUNS_TRANSIENT_GUARDS } from './nest-internals.js';
 
 export const SCOPE_HEADING =
   'Nest would skip the guard here, or run it with nothing injected, because of a scope. Make the ' +

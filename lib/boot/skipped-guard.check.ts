@@ -1,7 +1,7 @@
 import { launchGuardsOn } from '../policy/binding.js';
 import type { Policy } from '../policy/policy.js';
 import { type Handler, LIST_THE_CLASS, placeOf, policyFor } from './handlers.js';
-import { GATEWAYS_GET_GLOBAL_GUARDS, GATEWAYS_GET_SCOPED_GLOBAL_GUARDS } from './nest-version.js';
+import { GATEWAYS_GET_GLOBAL_GUARDS, GATEWAYS_GET_SCOPED_GLOBAL_GUARDS } from './nest-internals.js';
 
 /** How the app binds the guard to everything. `scoped` is request-scoped or transient. */
 export type GlobalGuard = 'plain' | 'scoped' | undefined;
