@@ -30,7 +30,10 @@ export async function boot(
   const logger = Object.fromEntries(
     levels.map((level) => [
       level,
-      (...parts) => logs.push({ level, text: parts.map(String).join(' ') }),
+      // Nest 10 warns of its own slowness on a busy machine.
+      (...parts) =>
+        /ms to serialize/.test(String(parts[0])) ||
+        logs.push({ level, text: parts.map(String).join(' ') }),
     ]),
   );
   const module = await override(Test.createTestingModule(metadata)).setLogger(logger).compile();
