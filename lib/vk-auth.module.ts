@@ -1,8 +1,15 @@
 import { randomUUID } from 'node:crypto';
-import { type DynamicModule, Logger, Module, type Provider } from '@nestjs/common';
+import {
+  type DynamicModule,
+  Inject,
+  Logger,
+  Module,
+  type NestModule,
+  type Provider,
+} from '@nestjs/common';
 import { GraphqlContextIsolation } from './boot/graphql-context.js';
 import { REGISTRATION, type Registration } from './boot/registrations.check.js';
-import { EARLY_CHECK, SetupCheck } from './boot/setup.check.js';
+import { SetupCheck } from './boot/setup.check.js';
 import { AppKeys } from './core/app-keys.js';
 import { VkMiniAppAuthenticator } from './core/authenticator.js';
 import { doubtsAbout, readOptions } from './core/authenticator.options.js';
@@ -22,7 +29,14 @@ const INJECTABLES = [VkMiniAppAuthenticator, VkLaunchGuard, VkSocketAuth];
 // Nest 10 looks past a provider that a module exports itself, and settles on a global module's. A
 // feature would then check for another registration's apps. It does stop at a re-exported one.
 @Module({})
-class VkAuthProviders {}
+class VkAuthProviders implements NestModule {
+  // Nest's preview mode injects nothing.
+  constructor(@Inject(SetupCheck) private readonly check?: SetupCheck) {}
+
+  configure(): void {
+    this.check?.beforeRouting();
+  }
+}
 
 /**
  * Registers the authenticator, the guard and `VkSocketAuth`. A bad option stops the boot.
@@ -72,7 +86,6 @@ export class VkAuthModule {
         VkLaunchGuard,
         VkSocketAuth,
         SetupCheck,
-        EARLY_CHECK,
         GraphqlContextIsolation,
         ...parts.map(({ type, alias }) => ({ provide: alias, useExisting: type })),
       ],

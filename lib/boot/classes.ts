@@ -4,7 +4,8 @@ import { types } from 'node:util';
 import type { Type } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
 import { providersOf } from './dependencies.js';
-import type { Method, Wrapper } from './handlers.js';
+import type { Method } from './handlers.js';
+import type { Wrapper } from './nest-internals.js';
 
 /** What one `class` statement declares. */
 export interface ClassBody {

@@ -1,7 +1,6 @@
 // @nestjs/graphql is optional and cannot be imported, so its parts are found by name.
 import type { ModulesContainer } from '@nestjs/core';
-
-export type NestModule = NonNullable<ReturnType<ModulesContainer['get']>>;
+import type { NestModule } from './nest-internals.js';
 
 export const GRAPHQL_OPTIONS = 'GqlModuleOptions';
 

@@ -1,17 +1,20 @@
 // Every handler of an app, and what Nest does about guards there. For the check at boot.
 import type { Type } from '@nestjs/common';
-import { MetadataScanner, type ModulesContainer } from '@nestjs/core';
+import { type ApplicationConfig, MetadataScanner, type ModulesContainer } from '@nestjs/core';
+import { launchGuardsOn } from '../policy/binding.js';
 import { type Policy, policyOf } from '../policy/policy.js';
-import {
-  endpointsOf,
-  GRAPHQL_OPTIONS,
-  type NestModule,
-  providerWith,
-} from './graphql-endpoints.js';
-import { RESOLVERS_KNOW_THEIR_MODULE } from './nest-internals.js';
+import { endpointsOf, GRAPHQL_OPTIONS, providerWith } from './graphql-endpoints.js';
+import { IS_LATER_RELEASE, type NestModule, type Wrapper } from './nest-internals.js';
 
 export type Method = () => unknown;
-export type Wrapper = NonNullable<ReturnType<NestModule['providers']['get']>>;
+
+/** What each check is given. */
+export interface App {
+  readonly modules: ModulesContainer;
+  readonly config: ApplicationConfig | undefined;
+  readonly handlers: Handler[];
+  readonly serves: (handler: Handler) => boolean;
+}
 
 export interface Handler {
   readonly type: Type;
@@ -24,15 +27,11 @@ export interface Handler {
   readonly host: NestModule;
   /** Where Nest looks for the instance of a guard. */
   readonly module: NestModule | undefined;
-  /** Whether Nest made the class once, and not for each call. */
-  readonly isStatic: boolean;
-  /** The tokens of the guards and the like that Nest makes along with the class. */
-  readonly enhancers: unknown[];
+  readonly wrapper: Wrapper;
+  readonly isController?: boolean;
   readonly isField?: boolean;
   readonly hasGuardsOff?: boolean;
   readonly isGateway?: boolean;
-  /** Another library calls it, and runs no guard. */
-  readonly isForeign?: boolean;
 }
 
 /** The remedy where Nest finds no guard for a class, because of how it is provided. */
@@ -45,15 +44,20 @@ export const placeOf = ({ type, name }: Pick<Handler, 'type' | 'name'>): string 
 export const policyFor = ({ type, method }: Pick<Handler, 'type' | 'method'>): Policy =>
   policyOf({ getClass: () => type, getHandler: () => method });
 
+/** What the handler's module holds for the launch guards that `@UseGuards` binds to it. */
+export const guardsOf = ({ type, method, module }: Handler): Wrapper[] =>
+  [...launchGuardsOn(type), ...launchGuardsOn(method)].flatMap(
+    (guard) => module?.injectables.get(guard as Type) ?? [],
+  );
+
 const ROOT_TYPES: unknown[] = ['Query', 'Mutation', 'Subscription'];
 
 const has = (key: string, target: object): boolean =>
   Reflect.getMetadata(key, target) !== undefined;
 
-// The routes of a controller that another library serves itself.
-const FOREIGN_ROUTES = ['nestia/WebSocketRoute', 'nestia/McpRoute'];
-
-const isForeign = (method: object): boolean => FOREIGN_ROUTES.some((key) => has(key, method));
+/** Another library serves this route of a controller itself, and runs no guard. */
+export const isForeign = (method: object): boolean =>
+  has('nestia/WebSocketRoute', method) || has('nestia/McpRoute', method);
 
 export const isRoute = (method: object): boolean =>
   has('path', method) || has('microservices:pattern', method) || isForeign(method);
@@ -76,28 +80,24 @@ export const resolves = (method: object): boolean =>
     has(`graphql:${key}`, method),
   );
 
-export function* handlersOf(modules: ModulesContainer): Generator<Handler> {
+export function listHandlers({ modules, handlers }: App): void {
   for (const module of modules.values()) {
     for (const controller of module.controllers.values()) {
-      const { instance } = controller;
       for (const handler of methodsOf(controller, module)) {
         if (!isRoute(handler.method)) continue;
-        yield {
-          ...handler,
-          isForeign: isForeign(handler.method),
-          called: (instance as Record<string, Method>)[handler.name] ?? handler.method,
-        };
+        const called = (controller.instance as Record<string, Method>)[handler.name];
+        handlers.push({ ...handler, isController: true, called: called ?? handler.method });
       }
     }
-    for (const provider of module.providers.values()) {
-      if (!isGatewayClass(provider)) continue;
+    for (const provider of [...module.providers.values()].filter(isGatewayClass)) {
       for (const handler of methodsOf(provider, module)) {
-        if (!isMessage(handler.method)) continue;
-        yield { ...handler, isGateway: true };
+        if (isMessage(handler.method)) handlers.push({ ...handler, isGateway: true });
       }
     }
   }
-  for (const endpoint of endpointsOf(modules)) yield* resolversOf(endpoint, [...modules.values()]);
+  for (const endpoint of endpointsOf(modules)) {
+    for (const one of resolversOf(endpoint, [...modules.values()])) handlers.push(one);
+  }
 }
 
 function* resolversOf(endpoint: NestModule, modules: NestModule[]): Generator<Handler> {
@@ -114,9 +114,7 @@ function* resolversOf(endpoint: NestModule, modules: NestModule[]): Generator<Ha
       const { instance, isAlias } = provider;
       const type = (instance as object | null | undefined)?.constructor;
       if (isAlias || !type || !served.has(type)) continue;
-      const module = RESOLVERS_KNOW_THEIR_MODULE
-        ? host
-        : modules.find((one) => one.hasProvider(type));
+      const module = IS_LATER_RELEASE ? host : modules.find((one) => one.hasProvider(type));
       for (const handler of methodsOf(provider, host)) {
         const { method, name } = handler;
         const parent: unknown =
@@ -140,17 +138,8 @@ function methodsOf(wrapper: Wrapper, host: NestModule): Handler[] {
   if (typeof instance !== 'object' || instance === null) return [];
   const prototype = Reflect.getPrototypeOf(instance) as Record<string, Method> | null;
   const type = instance.constructor as Type;
-  const enhancers =
-    (wrapper.getEnhancersMetadata() as Wrapper[] | undefined)?.map(({ token }) => token) ?? [];
-  const ofClass = {
-    type,
-    host,
-    module: host,
-    isStatic: wrapper.isDependencyTreeStatic(),
-    enhancers,
-  };
   return new MetadataScanner().getAllMethodNames(prototype).flatMap((name) => {
     const method = prototype?.[name];
-    return method ? [{ ...ofClass, name, method, called: method }] : [];
+    return method ? [{ type, host, module: host, wrapper, name, method, called: method }] : [];
   });
 }

@@ -2,13 +2,15 @@
 // skipped-guard.check.ts goes on from the handlers, and asks whether Nest runs what they have.
 import { isDeepStrictEqual } from 'node:util';
 import type { Type } from '@nestjs/common';
-import type { ModulesContainer } from '@nestjs/core';
 import { guardListOn, launchGuardsOn } from '../policy/binding.js';
 import { type Demand, demandOn, demandsIn } from '../policy/demand.js';
 import { type Policy, policyOn } from '../policy/policy.js';
 import { type AppClass, type ClassBody, classesOf } from './classes.js';
+import type { Findings } from './findings.js';
+import { launchGuardsOf } from './global-guards.js';
 import { isGateway, isMessage, isResolver, isRoute, resolves } from './handlers.js';
-import { type Method, placeOf, policyFor } from './handlers.js';
+import { type App, type Method, placeOf, policyFor } from './handlers.js';
+import { UNENFORCED } from './skipped-guard.check.js';
 
 const REMEDIES = {
   wrapped: 'a decorator above it replaces the method. Write it above that decorator.',
@@ -23,11 +25,7 @@ const REMEDIES = {
 
 type Cause = keyof typeof REMEDIES;
 
-interface Loss {
-  readonly decorator: string;
-  readonly name: string;
-  readonly cause: Cause;
-}
+type Loss = readonly [decorator: string, name: string, cause: Cause];
 
 /** A decorator on a method. A plain guard has its `guards`, and the others a `demand`. */
 interface Written {
@@ -40,21 +38,18 @@ interface Written {
 const PLAIN_GUARD = '@UseGuards';
 const UNDECORATED: Method = () => undefined;
 
-/** Each loss with its remedy. `unenforced` ones are certain, and more than a plain guard. */
-export function lostGuards(
-  modules: ModulesContainer,
-  globals: unknown[],
-): { unenforced: string[]; doubtful: string[] } {
-  const unenforced: string[] = [];
-  const doubtful: string[] = [];
-  for (const appClass of classesOf(modules)) {
-    for (const { decorator, name, cause } of lossesIn(appClass, globals)) {
+const DOUBTFUL = 'No handler of Nest enforces these, so the wrong caller may get in.';
+
+/** Each loss with its remedy. It stops the boot if it is certain, and more than a plain guard. */
+export function checkLost(app: App, findings: Findings): void {
+  const globals = Object.values(launchGuardsOf(app)).flat();
+  for (const appClass of classesOf(app.modules)) {
+    for (const [decorator, name, cause] of lossesIn(appClass, globals)) {
       const stops = decorator !== PLAIN_GUARD && (cause === 'wrapped' || cause === 'unrouted');
-      const place = placeOf({ type: appClass.type, name });
-      (stops ? unenforced : doubtful).push(`${decorator} on ${place}: ${REMEDIES[cause]}`);
+      const line = `${decorator} on ${placeOf({ type: appClass.type, name })}: ${REMEDIES[cause]}`;
+      findings.add(stops ? UNENFORCED : DOUBTFUL, line, stops);
     }
   }
-  return { unenforced, doubtful };
 }
 
 function* lossesIn({ type, isController, bodies }: AppClass, globals: unknown[]): Generator<Loss> {
@@ -93,7 +88,7 @@ function* lossesIn({ type, isController, bodies }: AppClass, globals: unknown[])
       const cause = causeOf(written, nearer.has(written.name));
       if (!cause) continue;
       named.add(written.name);
-      yield { decorator: written.demand?.decorator ?? PLAIN_GUARD, name: written.name, cause };
+      yield [written.demand?.decorator ?? PLAIN_GUARD, written.name, cause];
     }
     for (const name of body.methods.keys()) nearer.add(name);
   }
@@ -104,7 +99,7 @@ function* lossesIn({ type, isController, bodies }: AppClass, globals: unknown[])
   for (const [name, method] of methods) {
     const policy = policyFor({ type, method });
     if (policy === 'public' || named.has(name)) continue;
-    yield { decorator: decoratorOf(policy), name, cause: 'elsewhere' };
+    yield [decoratorOf(policy), name, 'elsewhere'];
   }
 }
 

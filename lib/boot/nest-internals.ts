@@ -1,19 +1,24 @@
-// Nest does not tell its version, so each guess goes by what came with the change, or after it.
+// All that we read of Nest and that it does not promise, apart from its decorators' metadata keys:
+// - A module: controllers, providers, injectables, middlewares, imports, exports, metatype,
+//   hasProvider, addProvider.
+// - A provider's wrapper: token, name, metatype, instance, inject, host, isAlias, isNotMetatype,
+//   isTransient, isDependencyTreeStatic, getEnhancersMetadata, getPropertiesMetadata.
+// - ApplicationConfig: getGlobalGuards, getIoAdapter. The token of an APP_GUARD.
+// - GraphQL: the token GqlModuleOptions, getAllCtors, mergeDefaultOptions.
+// - The names below. Nest does not tell its version, so each guess goes by what came with a change.
 import * as common from '@nestjs/common';
-import { ExternalContextCreator } from '@nestjs/core';
+import { ExternalContextCreator, ModuleRef, type ModulesContainer } from '@nestjs/core';
 
-/** From Nest 12. */
-export const GATEWAYS_GET_GLOBAL_GUARDS = 'StandardSchemaValidationPipe' in common;
+export type NestModule = NonNullable<ReturnType<ModulesContainer['get']>>;
+export type Wrapper = NonNullable<ReturnType<NestModule['providers']['get']>>;
 
-/** From Nest 12. */
-export const RUNS_SCOPED_GATEWAYS = GATEWAYS_GET_GLOBAL_GUARDS;
+/** From Nest 12, a gateway can be request-scoped, and gets the global guards. */
+export const IS_NEST_12 = 'StandardSchemaValidationPipe' in common;
 
-/** In the later releases of Nest 11 and 12. */
-export const RESOLVERS_KNOW_THEIR_MODULE = 'getHostModuleKey' in ExternalContextCreator.prototype;
+/** From 11.2.10 and 12.2, Nest knows a resolver's module, and runs scoped guards everywhere. */
+export const IS_LATER_RELEASE = 'getHostModuleKey' in ExternalContextCreator.prototype;
 
-/** From Nest 12.1.3. The guess says so a few releases later, and so errs toward a warning. */
-export const GATEWAYS_GET_SCOPED_GLOBAL_GUARDS =
-  GATEWAYS_GET_GLOBAL_GUARDS && RESOLVERS_KNOW_THEIR_MODULE;
-
-/** From Nest 11.2.8 and 12.1.3. The guess says so a few releases later, and so errs toward a stop. */
-export const RUNS_TRANSIENT_GUARDS = RESOLVERS_KNOW_THEIR_MODULE;
+/** Also 11.2.8, 11.2.9 and 12.1.3, which run them only on some kinds of handler. */
+export const hasRepairs = ({ providers }: NestModule): boolean =>
+  IS_LATER_RELEASE ||
+  'loadEnhancers' in (providers.get(ModuleRef)?.instance as { injector: object }).injector;

@@ -1,29 +1,20 @@
 // Nest makes a request-scoped or transient guard anew for each use. Where it misses that, it calls
 // a guard with nothing injected, and every call gets a 500. Or it drops the guard without a word.
-import type { Type } from '@nestjs/common';
-import type { ModulesContainer } from '@nestjs/core';
-import { VkMiniAppAuthenticator } from '../core/authenticator.js';
-import { VkSocketAuth } from '../guard/vk-socket-auth.service.js';
-import { isLaunchGuard, launchGuardsOn } from '../policy/binding.js';
-import { providersOf, treeOf } from './dependencies.js';
-import type { GlobalGuards } from './global-guards.js';
-import {
-  type Handler,
-  LIST_THE_CLASS,
-  isGatewayClass,
-  policyFor,
-  type Wrapper,
-} from './handlers.js';
-import { RUNS_SCOPED_GATEWAYS, RUNS_TRANSIENT_GUARDS } from './nest-internals.js';
+import { isLaunchGuard } from '../policy/binding.js';
+import { providersOf } from './dependencies.js';
+import type { Findings } from './findings.js';
+import { appGuardsOf, checksLaunches } from './global-guards.js';
+import { type App, guardsOf, type Handler, LIST_THE_CLASS, policyFor } from './handlers.js';
+import { IS_LATER_RELEASE, IS_NEST_12, hasRepairs, type Wrapper } from './nest-internals.js';
 
-export const SCOPE_HEADING =
+export const SCOPES =
   'Nest would skip the guard here, or run it with nothing injected, because of a scope. Make the ' +
   'guard and all that its options inject singletons, with no Scope.REQUEST or Scope.TRANSIENT. Or:';
 
 const BY_CLASS =
   'bind it as { provide: APP_GUARD, useClass: VkLaunchGuard, scope: Scope.REQUEST }, or with your ' +
   'own class there.';
-const FOR_GATEWAYS =
+export const FOR_GATEWAYS =
   'this gateway cannot be request-scoped. Move it to a module that imports a registration of its ' +
   'own, with isGlobal: false and options that inject only singletons.';
 
@@ -31,85 +22,77 @@ const FOR_GATEWAYS =
 const isHollow = (guard: unknown): boolean =>
   isLaunchGuard(guard) && !Reflect.get(guard as object, 'vkCallerFinder');
 
-/** What the handler's module holds for the launch guards that `@UseGuards` binds to it. */
-export const guardsOf = ({ type, method, module }: Handler): Wrapper[] =>
-  [...launchGuardsOn(type), ...launchGuardsOn(method)].flatMap(
-    (guard) => module?.injectables.get(guard as Type) ?? [],
-  );
+/** Each binding of a guard that a scope keeps from running. Any global one may lead to ours. */
+export function checkScopes({ modules, config, ...app }: App, findings: Findings): void {
+  const served = app.handlers.filter(app.serves);
+  const given: unknown[] = [...(config?.getGlobalGuards() ?? [])];
+  const hasGlobal = given.some(isLaunchGuard);
+  const guarded = served.filter((one) => !one.hasGuardsOff && policyFor(one) !== 'public');
+  // A field is reached through a query.
+  const isExposed = (one: Handler): boolean =>
+    !hasGlobal && !one.isField && guardsOf({ ...one, method: one.called }).length === 0;
+  // A guard with nothing injected fails every call. One that is dropped matters where it was alone.
+  const harms = (guard: unknown): boolean => (guard ? served.length > 0 : guarded.some(isExposed));
 
-/** Each binding of the guard that a scope keeps from running, with its remedy. */
-export function* scopeFaults(
-  modules: ModulesContainer,
-  handlers: Handler[],
-  globals: GlobalGuards,
-): Generator<string> {
-  if (globals.singletons.some(isNeverMade)) yield `APP_GUARD: ${BY_CLASS}`;
-  for (const guard of globals.scoped.filter(checksLaunches)) {
-    for (const handler of handlers) {
-      // A gateway that a global guard does not reach gets a warning of its own.
-      if (handler.isGateway || policyFor(handler) === 'public') continue;
-      if (!handler.enhancers.includes(guard.token)) yield `${handler.type.name}: ${LIST_THE_CLASS}`;
-      // Earlier releases run a scoped global guard only for a class that is request-scoped itself.
-      else if (handler.isStatic && !RUNS_TRANSIENT_GUARDS) yield `APP_GUARD: ${BY_CLASS}`;
+  for (const guard of appGuardsOf(modules, 'plain')) {
+    const { instance } = guard as { instance: unknown };
+    if (given.includes(instance)) given.splice(given.indexOf(instance), 1);
+    if (guard.isDependencyTreeStatic() && !isHollow(instance)) continue;
+    const isOurs = isHollow(instance) || checksLaunches(guard);
+    findings.add(SCOPES, `APP_GUARD: ${BY_CLASS}`, isOurs && harms(instance));
+  }
+  for (const guard of appGuardsOf(modules, 'scoped')) {
+    const isOurs = checksLaunches(guard);
+    // A gateway that a global guard does not reach gets a warning of its own.
+    for (const handler of guarded.filter((one) => !one.isGateway)) {
+      const line = lineForGlobal(guard, handler);
+      if (line) findings.add(SCOPES, line, isOurs && isExposed(handler));
     }
   }
-  if (wasGivenNoGuard(modules, globals)) {
-    yield `useGlobalGuards: give it a singleton from app.get(), not from new. Or ${BY_CLASS}`;
+  // `new` gives a hollow guard. So may app.get() for a request-scoped one, or else it gives nothing.
+  const isScoped = (one: Wrapper): boolean =>
+    isLaunchGuard(one.metatype) && !one.isDependencyTreeStatic();
+  for (const guard of given) {
+    if (guard ? !isHollow(guard) : !providersOf(modules).some(isScoped)) continue;
+    const line = `useGlobalGuards: give it a singleton from app.get(), not from new. Or ${BY_CLASS}`;
+    findings.add(SCOPES, line, harms(guard));
   }
-  for (const handler of handlers) {
+  for (const handler of served) {
     const remedy = remedyFor(handler);
-    if (remedy) yield `${handler.type.name}: ${remedy}`;
+    if (remedy) findings.add(SCOPES, `${handler.type.name}: ${remedy}`, true);
   }
+}
+
+/** For a scoped `APP_GUARD`. `undefined` where it runs. */
+function lineForGlobal(guard: Wrapper, handler: Handler): string | undefined {
+  const { wrapper, type } = handler;
+  const isStatic = wrapper.isDependencyTreeStatic();
+  const enhancers = (wrapper.getEnhancersMetadata() as Wrapper[] | undefined) ?? [];
+  if (enhancers.some(({ token }) => token === guard.token)) {
+    const runs = !isStatic || (getsScoped(handler) && guard.isDependencyTreeStatic());
+    return runs ? undefined : `APP_GUARD: ${BY_CLASS}`;
+  }
+  // Nest makes none for it, but may give it a shared one, or a placeholder with injected properties.
+  const looks = !guard.isTransient && (!isStatic || (handler.isController && getsScoped(handler)));
+  const isUsable = isStatic && Object.keys(guard.instance ?? {}).length > 0;
+  if (looks && (guard.isDependencyTreeStatic() || (isUsable && !isHollow(guard.instance)))) return;
+  return `${type.name}: ${handler.isController ? 'do not load its module lazily.' : LIST_THE_CLASS}`;
 }
 
 /** For `@UseGuards`. `undefined` where its guards run. */
 function remedyFor(handler: Handler): string | undefined {
-  const cannotBeScoped = handler.isGateway && !RUNS_SCOPED_GATEWAYS;
-  if (!handler.isStatic && !cannotBeScoped) return undefined;
   const hollow = guardsOf(handler).filter(({ instance }) => isHollow(instance));
-  if (hollow.some((guard) => !guard.isDependencyTreeStatic())) {
-    return cannotBeScoped ? FOR_GATEWAYS : 'give it scope: Scope.REQUEST.';
-  }
-  const isTransient = hollow.some((guard) => guard.isTransient);
-  return isTransient && !RUNS_TRANSIENT_GUARDS ? 'update Nest.' : undefined;
+  if (hollow.length === 0) return undefined;
+  const isScoped = hollow.some((guard) => !guard.isDependencyTreeStatic());
+  const isStatic = handler.wrapper.isDependencyTreeStatic();
+  if (handler.isGateway && !IS_NEST_12 && (isScoped || !isStatic)) return FOR_GATEWAYS;
+  if (!isStatic) return undefined;
+  if (isScoped) return 'give it scope: Scope.REQUEST.';
+  return hollow.some((one) => one.isTransient) && !getsScoped(handler) ? 'update Nest.' : undefined;
 }
 
-// Also a guard of the app's own that calls ours, or the authenticator.
-const checksLaunches = (provider: Wrapper): boolean =>
-  treeOf(provider).some(
-    ({ token, metatype }) => token === VkMiniAppAuthenticator || isLaunchGuard(metatype),
-  );
-
-const isNeverMade = (singleton: Wrapper): boolean =>
-  singleton.isDependencyTreeStatic() ? isHollow(singleton.instance) : checksLaunches(singleton);
-
-// `new` gives a hollow guard. So may app.get() for a request-scoped one, or else it gives nothing.
-function wasGivenNoGuard(
-  modules: ModulesContainer,
-  { singletons, instances }: GlobalGuards,
-): boolean {
-  const given = [...instances];
-  for (const { instance } of singletons) {
-    if (given.includes(instance)) given.splice(given.indexOf(instance), 1);
-  }
-  const hasScopedGuard = (): boolean =>
-    providersOf(modules).some(
-      (one) => isLaunchGuard(one.metatype) && !one.isDependencyTreeStatic(),
-    );
-  return given.some((guard) => (guard ? isHollow(guard) : hasScopedGuard()));
-}
-
-/**
- * Nest calls a gateway's `afterInit` before any lifecycle hook, and with nothing injected if the
- * gateway is request-scoped. The error there ends the process, so these are found while Nest is
- * still making the providers.
- */
-export async function hollowGateways(modules: ModulesContainer): Promise<string[]> {
-  const gateways = providersOf(modules).filter(isGatewayClass);
-  for (const gateway of gateways) await gateway.settlementSignal?.asPromise();
-  return gateways
-    .filter((gateway) => treeOf(gateway).some(({ token }) => token === VkSocketAuth))
-    .filter((gateway) => !gateway.isDependencyTreeStatic())
-    .filter(({ instance }) => !RUNS_SCOPED_GATEWAYS || 'afterInit' in Object(instance))
-    .map(({ name }) => `${String(name)}: ${FOR_GATEWAYS}`);
+/** Whether Nest looks for scoped guards though it makes the class once. */
+function getsScoped({ host, type, wrapper, isController, isGateway }: Handler): boolean {
+  const isListedResolver = !IS_NEST_12 && !isGateway && wrapper.token === type;
+  return IS_LATER_RELEASE || (hasRepairs(host) && (isController ?? isListedResolver));
 }

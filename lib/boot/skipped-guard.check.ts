@@ -1,38 +1,39 @@
 import { launchGuardsOn } from '../policy/binding.js';
 import type { Policy } from '../policy/policy.js';
-import { type Handler, LIST_THE_CLASS, placeOf, policyFor } from './handlers.js';
-import { GATEWAYS_GET_GLOBAL_GUARDS, GATEWAYS_GET_SCOPED_GLOBAL_GUARDS } from './nest-internals.js';
+import type { Findings } from './findings.js';
+import { launchGuardsOf, ownGuardsOf } from './global-guards.js';
+import { type App, type Handler, isForeign, LIST_THE_CLASS } from './handlers.js';
+import { placeOf, policyFor } from './handlers.js';
+import { hasRepairs, IS_NEST_12 } from './nest-internals.js';
 
-/** How the app binds the guard to everything. `scoped` is request-scoped or transient. */
-export type GlobalGuard = 'plain' | 'scoped' | undefined;
+/** How the app binds a guard to everything. `scoped` is request-scoped or transient. */
+type Kind = 'plain' | 'scoped' | undefined;
 
-const REACHES_GATEWAYS = {
-  plain: GATEWAYS_GET_GLOBAL_GUARDS,
-  scoped: GATEWAYS_GET_SCOPED_GLOBAL_GUARDS,
-};
+const reaches = (kind: Kind, { isGateway, host }: Handler): boolean =>
+  !!kind && (!isGateway || (IS_NEST_12 && (kind === 'plain' || hasRepairs(host))));
 
-/**
- * The handlers for which the guard is bound but Nest would not run it, each with its remedy.
- * `unenforced` ones have a role or `@VkRequired()`.
- */
-export function skippedGuards(
-  handlers: Handler[],
-  global: GlobalGuard,
-): { unenforced: string[]; open: string[] } {
-  const unenforced: string[] = [];
-  const open: string[] = [];
+export const UNENFORCED = 'Nest would not enforce these policies:';
+const OPEN = 'Nest skips the guard here, so anyone gets in. If that is meant, add @VkPublic().';
+const ON_THE_GATEWAY =
+  'put @UseGuards(VkLaunchGuard) on the gateway; on this Nest, the global one does not reach it.';
+
+/** Each handler for which the guard is bound but Nest would not run it, with its remedy. */
+export function checkSkipped(app: App, findings: Findings): void {
+  const { handlers } = app;
+  const [global, own] = [launchGuardsOf(app), ownGuardsOf(app)].map(({ plain, scoped }) =>
+    plain.length > 0 ? 'plain' : scoped.length > 0 ? 'scoped' : undefined,
+  );
   const guarding = handlers.filter((one) => !one.hasGuardsOff && policyFor(one) !== 'public');
-  const withGuardedQuery = new Set(guarding.map(({ type }) => type));
+  const queried = new Set(guarding.map(({ type }) => type));
   for (const handler of handlers) {
     const policy = policyFor(handler);
-    const remedy = policy === 'public' ? undefined : remedyFor(handler, policy, global);
+    const remedy = policy === 'public' ? undefined : remedyFor(handler, policy, global, own);
     if (!remedy) continue;
     const line = `${placeOf(handler)}: ${remedy}`;
-    if (typeof policy === 'object') unenforced.push(`@VkGroupRole on ${line}`);
-    else if (policy === 'required') unenforced.push(`@VkRequired on ${line}`);
-    else if (!handler.isField || isMeantForField(handler, withGuardedQuery)) open.push(line);
+    if (typeof policy === 'object') findings.add(UNENFORCED, `@VkGroupRole on ${line}`, true);
+    else if (policy === 'required') findings.add(UNENFORCED, `@VkRequired on ${line}`, true);
+    else if (!handler.isField || isMeantForField(handler, queried)) findings.add(OPEN, line);
   }
-  return { unenforced, open };
 }
 
 // A field is reached through a query, so a guard around both is taken to be meant for the query.
@@ -41,13 +42,13 @@ function isMeantForField({ type, method }: Handler, withGuardedQuery: Set<unknow
   return launchGuardsOn(type).length > 0 && !withGuardedQuery.has(type);
 }
 
-/** `undefined` where the guard runs, or is not bound. */
-function remedyFor(handler: Handler, policy: Policy, global: GlobalGuard): string | undefined {
+/** `undefined` where the guard runs, or is not bound. `own` is a global guard that may call it. */
+function remedyFor(handler: Handler, policy: Policy, global: Kind, own: Kind): string | undefined {
   const { type, method, called, module } = handler;
   if (!global && launchGuardsOn(type).length + launchGuardsOn(method).length === 0) {
-    return undefined;
+    return own && !reaches(own, handler) ? ON_THE_GATEWAY : undefined;
   }
-  if (handler.isForeign) {
+  if (isForeign(method)) {
     return 'another library serves it. Call authenticator.verify() in it, and mark it @VkPublic().';
   }
   if (handler.hasGuardsOff) return "set fieldResolverEnhancers: ['guards'] in its GraphQLModule.";
@@ -55,7 +56,7 @@ function remedyFor(handler: Handler, policy: Policy, global: GlobalGuard): strin
   // Nest drops a guard without a word when the module has no instance of it.
   const seen = [...launchGuardsOn(type), ...launchGuardsOn(called)];
   const runs =
-    (global && (!handler.isGateway || REACHES_GATEWAYS[global])) ||
+    reaches(global, handler) ||
     seen.some((guard) => typeof guard !== 'function' || module?.injectables.has(guard));
   // The guard sees through bind(), but through no other replacement of the method.
   const keepsPolicy = policyFor({ type, method: called }) === policy;
@@ -64,7 +65,5 @@ function remedyFor(handler: Handler, policy: Policy, global: GlobalGuard): strin
   if (called !== method && (runs || seen.length === 0)) {
     return 'do not bind or replace the method in the constructor.';
   }
-  return seen.length > 0
-    ? LIST_THE_CLASS
-    : 'put @UseGuards(VkLaunchGuard) on the gateway; on this Nest, the global one does not reach it.';
+  return seen.length > 0 ? LIST_THE_CLASS : ON_THE_GATEWAY;
 }

@@ -1,15 +1,21 @@
 import { IS_WEBHOOK } from '../policy/webhook.js';
-import type { Handler } from './handlers.js';
+import type { Findings } from './findings.js';
+import { type App, placeOf } from './handlers.js';
 
-// Nest keys each parameter as "kind:index". The kinds 1 and 2 are @Res() and @Next().
-const TAKES_THE_RESPONSE = /^[12]:/;
+const HEADING =
+  '@VkPaymentWebhook() sends the reply itself. Return the value, and remove @Res() or @Next(), ' +
+  'or use @Res({ passthrough: true }), in:';
 
-/** Whether this is a payment webhook for which Nest would send no reply. */
-export function isMuteWebhook({ type, name, method }: Handler): boolean {
-  if (!Reflect.hasMetadata(IS_WEBHOOK, method)) return false;
-  const parameters = Reflect.getMetadata('__routeArguments__', type, name) as object | undefined;
-  return (
-    Object.keys(parameters ?? {}).some((key) => TAKES_THE_RESPONSE.test(key)) &&
-    !Reflect.getMetadata('__responsePassthrough__', type, name)
-  );
+/** Each payment webhook for which Nest would send no reply. */
+export function checkWebhooks({ handlers }: App, findings: Findings): void {
+  for (const { type, name, method } of handlers) {
+    if (!Reflect.hasMetadata(IS_WEBHOOK, method)) continue;
+    if (Reflect.getMetadata('__responsePassthrough__', type, name)) continue;
+    // Nest keys each parameter as "kind:index". The kinds 1 and 2 are @Res() and @Next().
+    const keys = Object.keys(
+      (Reflect.getMetadata('__routeArguments__', type, name) ?? {}) as object,
+    );
+    if (keys.some((key) => /^[12]:/.test(key)))
+      findings.add(HEADING, placeOf({ type, name }), true);
+  }
 }

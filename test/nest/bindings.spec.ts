@@ -1,7 +1,12 @@
 // However the guard is bound, it runs or the app does not start.
 import { Controller, Get, Inject, Injectable, Module, Scope, UseGuards } from '@nestjs/common';
 import { APP_GUARD, ContextIdFactory, REQUEST } from '@nestjs/core';
-import { VkAuthModule, VkLaunchGuard } from 'nestjs-vk-auth';
+import {
+  VkAuthModule,
+  VkLaunchException,
+  VkLaunchGuard,
+  VkMiniAppAuthenticator,
+} from 'nestjs-vk-auth';
 import request from 'supertest';
 import { boot } from '../support/apps.js';
 import { APP, forged, launch } from '../support/launches.js';
@@ -31,16 +36,27 @@ class Dependent extends VkLaunchGuard {
     super();
   }
 }
+@Injectable({ scope: Scope.REQUEST })
+class Verifying {
+  @Inject(VkMiniAppAuthenticator) authenticator;
+  canActivate(context) {
+    const result = this.authenticator.verify(context.getArgs()[0].headers.authorization);
+    if (!result.ok) throw new VkLaunchException(result.reason);
+    return true;
+  }
+}
 const GUARDS = {
   VkLaunchGuard,
   'a subclass': subclass(Scope.DEFAULT),
   'a request-scoped subclass': subclass(Scope.REQUEST),
   'a transient subclass': subclass(Scope.TRANSIENT),
   'a subclass with a request-scoped dependency': Dependent,
+  'a request-scoped guard that calls ours': wrapping(VkLaunchGuard, Scope.REQUEST),
+  'a request-scoped guard that calls the authenticator': Verifying,
 };
 
-function wrapping(Guard) {
-  @Injectable()
+function wrapping(Guard, scope = undefined) {
+  @Injectable({ scope })
   class Wrapping {
     constructor(@Inject(Guard) private guard) {}
     canActivate(context) {

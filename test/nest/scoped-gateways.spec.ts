@@ -5,7 +5,7 @@ import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
 import { VkAuthModule, VkLaunch, VkLaunchGuard, VkSocketAuth } from 'nestjs-vk-auth';
 import { boot, GLOBAL_GUARD } from '../support/apps.js';
 import { APP, launch } from '../support/launches.js';
-import { NEST, VERSION } from '../support/nest-version.js';
+import { IS_EARLY, NEST } from '../support/nest-version.js';
 import { registrationWith } from '../support/scoped-options.js';
 import { connect } from '../support/socket-app.js';
 
@@ -18,7 +18,8 @@ class Doorman {
 let hollowCalls;
 beforeEach(() => (hollowCalls = 0));
 
-function gateway(shape) {
+function gateway(shape, scope) {
+  @Injectable({ scope })
   @WebSocketGateway()
   @UseGuards(VkLaunchGuard)
   class ChatGateway {
@@ -50,11 +51,11 @@ const SHAPES = {
 };
 
 /** What a real and an anonymous caller get, or why the app did not start. */
-async function outcomeOf(shape, { imports = [], own = [], providers = [] }) {
+async function outcomeOf(shape, { imports = [], own = [], providers = [], scope = undefined }) {
   const kind = shape.split(',')[0];
   @Module({
     imports: own,
-    providers: [gateway(shape), Doorman, { provide: 'NOTHING', useValue: {} }],
+    providers: [gateway(shape, scope), Doorman, { provide: 'NOTHING', useValue: {} }],
   })
   class ChatModule {}
   const prepare = (app) => kind === 'ws' && app.useWebSocketAdapter(new WsAdapter(app));
@@ -84,11 +85,19 @@ describe.each(Object.keys(SHAPES))('a gateway for %s', (shape) => {
     async (options) => {
       const outcome = await outcomeOf(shape, { imports: [registrationWith(options)] });
       const works = NEST >= 12 && !SHAPES[shape].hooks.afterInit;
-      const missesScope = VERSION === '12.0' && shape.includes('guard alone');
+      const missesScope = IS_EARLY && shape.includes('guard alone');
       const right = missesScope ? expect.stringContaining('ChatGateway: give it scope') : GUARDED;
       expect([outcome, hollowCalls]).toEqual([works ? right : NAMED, 0]);
     },
   );
+
+  test('works with Scope.REQUEST of its own, or stops the boot before its hooks run', async () => {
+    const imports = [VkAuthModule.forRoot(APP)];
+    const outcome = await outcomeOf(shape, { imports, scope: Scope.REQUEST });
+    const { afterInit, handleConnection } = SHAPES[shape].hooks;
+    const isBroken = afterInit || (handleConnection && NEST < 12);
+    expect([outcome, hollowCalls]).toEqual([isBroken ? NAMED : GUARDED, 0]);
+  });
 
   test('works with a registration of its own, as the message says', async () => {
     const own = [VkAuthModule.forRoot({ ...APP, isGlobal: false })];

@@ -15,7 +15,7 @@ import { VkAuthModule, VkLaunchGuard, VkPublic, VkUser } from 'nestjs-vk-auth';
 import { boot, GLOBAL_GUARD } from '../support/apps.js';
 import { outcomeOf, post } from '../support/graphql-client.js';
 import { APP, forged, launch } from '../support/launches.js';
-import { IS_EARLY, NEST, VERSION } from '../support/nest-version.js';
+import { IS_EARLY, LOSES_TRANSIENT, NEST, VERSION } from '../support/nest-version.js';
 import { bootGateway } from '../support/socket-app.js';
 
 let server;
@@ -85,7 +85,7 @@ describe.each(['DEFAULT', 'TRANSIENT', 'REQUEST'])(
         : started.then(check);
 
     test('guards a controller and a resolver', () =>
-      worksUnless(VERSION === '12.0', start(auth(), [OwnGuard]), expectGuarded));
+      worksUnless(LOSES_TRANSIENT, start(auth(), [OwnGuard]), expectGuarded));
 
     test('and both as APP_GUARD', () =>
       worksUnless(
@@ -106,7 +106,7 @@ describe.each(['DEFAULT', 'TRANSIENT', 'REQUEST'])(
         }
       }
       return worksUnless(
-        VERSION === '12.0',
+        LOSES_TRANSIENT,
         bootGateway('socket.io', { auth: { loadUser }, extra: [Own] }),
         async (started) => {
           server = started;

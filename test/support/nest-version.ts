@@ -4,5 +4,8 @@ export const VERSION = process.env.NEST ?? '12';
 /** The major version. */
 export const NEST = parseInt(VERSION);
 
-/** These two lack several of Nest's later repairs, to its injector above all. */
-export const IS_EARLY = VERSION === '10' || VERSION === '12.0';
+/** These lack several of Nest's later repairs, to its injector above all. */
+export const IS_EARLY = ['10', '11.1', '12.0', '12.1'].includes(VERSION);
+
+/** These run no transient guard on a resolver or a gateway. */
+export const LOSES_TRANSIENT = IS_EARLY && VERSION !== '10';

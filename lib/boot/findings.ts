@@ -1,0 +1,34 @@
+import { Logger } from '@nestjs/common';
+import { optionError } from '../core/option-checks.js';
+
+const UNCHECKED = 'nestjs-vk-auth cannot read this release of Nest, so these were not checked:';
+
+/** What the checks have found: places with their remedies, under headings. */
+export class Findings {
+  readonly #faults = new Map<string, Set<string>>();
+  readonly #doubts = new Map<string, Set<string>>();
+
+  /** A finding `stops` the boot only if the fault is certain. */
+  add(heading: string, line: string, stops = false): void {
+    const all = stops ? this.#faults : this.#doubts;
+    all.set(heading, (all.get(heading) ?? new Set<string>()).add(line));
+  }
+
+  /** A check fails where Nest has changed inside. The guard works all the same, so the boot goes on. */
+  run<T>(what: string, check: (input: T, findings: Findings) => void, input: T): void {
+    try {
+      check(input, this);
+    } catch (error) {
+      this.add(UNCHECKED, `${what} (${String(error)})`);
+    }
+  }
+
+  report(): void {
+    for (const [heading, lines] of this.#faults)
+      throw optionError([heading, ...lines].join('\n  '));
+    for (const [heading, lines] of this.#doubts) {
+      const level = heading === UNCHECKED ? 'error' : 'warn';
+      new Logger('VkLaunchGuard')[level]([heading, ...lines].join('\n  '));
+    }
+  }
+}

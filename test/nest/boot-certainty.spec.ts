@@ -1,0 +1,267 @@
+// The boot stops only for a fault that is certain, and warns of a guess.
+import { ApolloDriver } from '@nestjs/apollo';
+import { Controller, forwardRef, Get, Global, Inject, Injectable, Module } from '@nestjs/common';
+import { Scope, UseGuards } from '@nestjs/common';
+import { APP_GUARD, DiscoveryModule, DiscoveryService } from '@nestjs/core';
+import { LazyModuleLoader, ModuleRef, NestFactory } from '@nestjs/core';
+import { GraphQLModule, Query, ResolveField, Resolver } from '@nestjs/graphql';
+import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
+import { VkAuthModule, VkLaunchGuard, VkSocketAuth } from 'nestjs-vk-auth';
+import { GLOBAL_GUARD } from '../support/apps.js';
+import { outcomeOfBoot, SILENT, stops, warns } from '../support/boot-outcome.js';
+import { outcomeOf, post } from '../support/graphql-client.js';
+import { APP, launch } from '../support/launches.js';
+import { IS_EARLY, NEST, VERSION } from '../support/nest-version.js';
+import { connect } from '../support/socket-app.js';
+
+const SCOPED_GUARD = { ...GLOBAL_GUARD, scope: Scope.REQUEST };
+/** From 11.2.8 and 12.1.3. */
+const HAS_REPAIRS = !IS_EARLY || VERSION === '12.1';
+
+function controller(path = '/', ...guards) {
+  @Controller(path)
+  @UseGuards(...guards)
+  class Plain {
+    @Get()
+    get() {}
+  }
+  return Plain;
+}
+
+const guarded =
+  (path = '/') =>
+  async (server) => {
+    await server.get(path).expect(401);
+    await server.get(path, launch()).expect(200);
+  };
+
+function gateway(scope, hooks, ...decorators) {
+  @Injectable({ scope })
+  @WebSocketGateway()
+  class Chat {
+    constructor(@Inject(VkSocketAuth) readonly vkSockets) {}
+
+    @SubscribeMessage('me')
+    me() {
+      return { event: 'reply', data: { id: 'in' } };
+    }
+  }
+  Object.assign(Chat.prototype, hooks);
+  for (const decorate of decorators) decorate(Chat);
+  return Chat;
+}
+
+const guardsSockets = async (server) => {
+  const sockets = [];
+  const ask = async (query) => {
+    const { refused, call } = await connect('socket.io', server.url, query, {}, sockets);
+    return Promise.race([refused.then(({ errorCode }) => errorCode), call('me')]);
+  };
+  const outcome = [await ask(launch().query), await ask()];
+  for (const socket of sockets) socket.close();
+  expect(outcome).toEqual(['in', 'VK_LAUNCH_INVALID']);
+};
+
+const MIDDLEWARE = {
+  afterInit(server) {
+    server.use(this.vkSockets.middleware());
+  },
+};
+
+test('every static provider of ours has an instance, for libraries that scan them', async () => {
+  const visit = ({ app }) => {
+    const all = app.get(DiscoveryService).getProviders();
+    const ours = all.filter(({ host }) => host.name.startsWith('VkAuth'));
+    expect(ours.length).toBeGreaterThan(5);
+    expect(ours.filter(({ instance }) => !instance).map(({ name }) => name)).toEqual([]);
+  };
+  expect(await outcomeOfBoot({ imports: [DiscoveryModule] }, visit)).toEqual(SILENT);
+});
+
+describe('a lazy module', () => {
+  function loading(metadata) {
+    @Module(metadata)
+    class Lazy {}
+    return (loader) => loader.load(() => Lazy);
+  }
+  const byFactory = (useFactory) => ({ provide: 'LAZY', inject: [LazyModuleLoader], useFactory });
+
+  test('may have a registration of its own, and be awaited by a gateway', async () => {
+    const load = loading({ imports: [VkAuthModule.forRoot({ ...APP, isGlobal: false })] });
+    const Chat = gateway(Scope.DEFAULT, MIDDLEWARE, (type) => Inject('LAZY')(type, undefined, 1));
+    const providers = [Chat, byFactory((loader) => load(loader).then(() => ({})))];
+    expect(await outcomeOfBoot({ providers }, guardsSockets)).toEqual(SILENT);
+  });
+
+  test('that comes too late for routes is no fault under a request-scoped APP_GUARD', async () => {
+    const load = loading({ controllers: [controller('lazy')] });
+    // A global module's hook comes before ours.
+    @Global()
+    @Module({ providers: [byFactory((loader) => ({ onModuleInit: () => load(loader) }))] })
+    class Early {}
+    const app = { imports: [Early], controllers: [controller()], providers: [SCOPED_GUARD] };
+    const visit = async (server) => {
+      await guarded()(server);
+      await server.get('/lazy').expect(404);
+    };
+    expect(await outcomeOfBoot(app, visit)).toEqual(SILENT);
+  });
+
+  test('that gets routes is guarded by it, or stops the boot', async () => {
+    const load = loading({ controllers: [controller('lazy')] });
+    const providers = [SCOPED_GUARD, byFactory((loader) => load(loader).then(() => ({})))];
+    expect(await outcomeOfBoot({ providers }, guarded('/lazy'))).toEqual(
+      HAS_REPAIRS ? SILENT : stops('Plain', 'lazily'),
+    );
+  });
+});
+
+test('a request-scoped APP_GUARD allows field resolvers under another token', async () => {
+  @Resolver()
+  class Root {
+    @Query()
+    me() {
+      return {};
+    }
+  }
+  @Resolver('User')
+  class Fields {
+    @ResolveField()
+    id() {
+      return 1;
+    }
+  }
+  const typeDefs = 'type User { id: Int } type Query { me: User }';
+  const imports = [GraphQLModule.forRoot({ driver: ApolloDriver, typeDefs })];
+  const providers = [Root, { provide: 'FIELDS', useClass: Fields }, SCOPED_GUARD];
+  const visit = async (server) => {
+    expect(outcomeOf(await post(server, '{ me { id } }'))).toBe('VK_LAUNCH_INVALID');
+    expect(outcomeOf(await post(server, '{ me { id } }', launch()))).toEqual({ id: 1 });
+  };
+  expect(await outcomeOfBoot({ imports, providers }, visit)).toEqual(SILENT);
+});
+
+test('a transient APP_GUARD starts wherever Nest runs it', async () => {
+  const providers = [{ ...GLOBAL_GUARD, scope: Scope.TRANSIENT }];
+  expect(await outcomeOfBoot({ controllers: [controller()], providers }, guarded())).toEqual(
+    HAS_REPAIRS ? SILENT : stops('APP_GUARD', 'Scope.REQUEST'),
+  );
+});
+
+describe('a request-scoped gateway', () => {
+  const Guard = UseGuards(VkLaunchGuard);
+  const bootWith = (hooks) =>
+    outcomeOfBoot({ providers: [gateway(Scope.REQUEST, hooks, Guard)] }, guardsSockets);
+
+  test('is no fault in an application context', async () => {
+    @Injectable({ scope: Scope.REQUEST })
+    class Own extends VkLaunchGuard {}
+    const providers = [gateway(Scope.REQUEST, MIDDLEWARE, UseGuards(Own))];
+    @Module({ imports: [VkAuthModule.forRoot(APP)], providers })
+    class Worker {}
+    const options = { logger: false as const, abortOnError: false };
+    const context = await NestFactory.createApplicationContext(Worker, options);
+    expect(context.get(VkLaunchGuard)).toBeInstanceOf(VkLaunchGuard);
+    await context.close();
+  });
+
+  test('may have an afterInit that uses nothing injected, and it runs once', async () => {
+    let calls = 0;
+    const afterInit = function (server) {
+      // this.vkSockets.middleware() would not work here.
+      this.server = server;
+      calls++;
+    };
+    expect([await bootWith({ afterInit }), calls]).toEqual([SILENT, 1]);
+  });
+
+  test('gets a warning if its afterInit may do without what is injected', async () => {
+    const afterInit = function () {
+      this.metrics?.start();
+    };
+    expect(await bootWith({ afterInit })).toEqual(warns('Chat', 'request-scoped'));
+  });
+
+  test.each(
+    Object.entries({
+      'later, for each client'(server) {
+        server.use((client, next) => this.vkSockets.middleware()(client, next));
+      },
+      'if it is there'(server) {
+        if (this.vkSockets) server.use(this.vkSockets.middleware());
+      },
+      'in another method'(server) {
+        this.protect(server);
+      },
+      async 'after a pause'(server) {
+        await Promise.resolve();
+        this.doorman.protect(server);
+      },
+    }),
+  )('stops the boot if its afterInit uses it %s', async (_, afterInit) => {
+    expect(await bootWith({ afterInit, protect: MIDDLEWARE.afterInit })).toEqual(
+      stops('Chat', 'request-scoped'),
+    );
+  });
+});
+
+test('a singleton gateway with a forwardRef keeps its afterInit', async () => {
+  const Chat = gateway(Scope.DEFAULT, MIDDLEWARE);
+  @Injectable()
+  class Sender {
+    constructor(@Inject(forwardRef(() => Chat)) readonly chat) {}
+  }
+  Inject(forwardRef(() => Sender))(Chat, undefined, 1);
+  const visit = async (server) => {
+    await guardsSockets(server);
+    expect(Object.hasOwn(server.app.get(Chat), 'afterInit')).toBe(false);
+  };
+  expect(await outcomeOfBoot({ providers: [Chat, Sender] }, visit)).toEqual(SILENT);
+});
+
+describe("a global guard of the app's own", () => {
+  function fetching(scope) {
+    @Injectable({ scope })
+    class Own {
+      constructor(@Inject(ModuleRef) private readonly modules) {}
+      canActivate(context) {
+        return this.modules.get(VkLaunchGuard, { strict: false }).canActivate(context);
+      }
+    }
+    return Own;
+  }
+  const dropped = (Own) => [Own, { provide: APP_GUARD, inject: [Own], useFactory: (own) => own }];
+  // Later releases stop the boot themselves.
+  const whereDropped = HAS_REPAIRS ? test.skip : test;
+
+  whereDropped('gets a warning if Nest drops it, and it may lead to ours', async () => {
+    const app = { controllers: [controller()], providers: dropped(fetching(Scope.REQUEST)) };
+    expect(await outcomeOfBoot(app)).toEqual(warns('APP_GUARD', 'Scope.REQUEST'));
+  });
+
+  whereDropped('or if it is ours, and every route has the guard anyway', async () => {
+    @Injectable({ scope: Scope.REQUEST })
+    class Own extends VkLaunchGuard {}
+    const app = { controllers: [controller('/', VkLaunchGuard)], providers: dropped(Own) };
+    expect(await outcomeOfBoot(app, guarded())).toEqual(warns('APP_GUARD', 'Scope.REQUEST'));
+  });
+
+  test('guards a gateway, or the gateway is named', async () => {
+    const providers = [gateway(), { provide: APP_GUARD, useClass: fetching(Scope.DEFAULT) }];
+    expect(await outcomeOfBoot({ providers }, NEST < 12 ? undefined : guardsSockets)).toEqual(
+      NEST < 12 ? warns('Chat.me', 'on the gateway') : SILENT,
+    );
+  });
+});
+
+test("Nest's preview mode has nothing to warn of", async () => {
+  @Module({ imports: [VkAuthModule.forRoot(APP)] })
+  class AppModule {}
+  const problems = [];
+  const note = (text) => problems.push(text);
+  const logger = { log() {}, warn: note, error: note };
+  const app = await NestFactory.create(AppModule, { preview: true, logger, abortOnError: false });
+  await app.init();
+  await app.close();
+  expect(problems.filter((text) => /VkAuth|nestjs-vk-auth/.test(text))).toEqual([]);
+});
