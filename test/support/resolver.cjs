@@ -1,5 +1,4 @@
-// With NEST=10, 11 or 12.0, the library and the tests get their packages from that folder in
-// test/nest/versions.
+// With NEST set to a folder of test/nest/versions, the library and the tests get their packages there.
 const { join, resolve } = process.getBuiltinModule('node:path');
 
 const { NEST = '12' } = process.env;
