@@ -1,6 +1,6 @@
 // Nest's drivers before 14.2.2, and Mercurius itself, write the request into the object that the
 // app's `context` gives. If that is one object for all, later callers become the first one.
-import { MADE_FOR, noteOrigin, type Origin, originOf } from '../transports/graphql-origin.js';
+import { MADE_FOR, noteOrigin, type Origin, originOf } from './graphql-origin.js';
 
 /** Takes the `context` option, and gives a function that copies it where calls would share it. */
 export function isolate(context: unknown): (...args: unknown[]) => unknown {
