@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { applyDecorators, Controller, Next, Post, Req, Res, UseFilters } from '@nestjs/common';
 import { VkAuthModule } from 'nestjs-vk-auth';
 import { VkPaymentError, VkPaymentWebhook } from 'nestjs-vk-auth/payments';
@@ -95,10 +95,12 @@ describe.each(ADAPTERS)('%s', (adapter) => {
 
   test('a handler that outlasts a timeout asks VK to try again', async () => {
     await start({ prepare: around(timeout(5)) });
-    const late = sleep(40, OK.response);
+    let finish;
+    const late = new Promise((resolve) => (finish = resolve));
     handle = () => late;
     expect(await reply(signed())).toEqual(TRY_AGAIN);
-    await late;
+    finish(OK.response);
+    await setImmediate();
     expect(server.logged('error')).toEqual([expect.stringContaining('Timeout')]);
   });
 
