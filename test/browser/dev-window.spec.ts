@@ -60,3 +60,14 @@ test('with either panel folded, an app of 1,000 pixels is in full view', async (
     expect(await part.isVisible()).toBe(true);
   }
 });
+
+test('a log that was folded shows the newest line, and follows again', async () => {
+  const below = () =>
+    page.getByRole('log').evaluate((one) => one.scrollHeight - one.scrollTop - one.clientHeight);
+  await press('Log');
+  for (let i = 0; i < 15; i++) await send(frame, 'VKWebAppGetConfig');
+  await press('Log');
+  expect(await below()).toBeLessThan(2);
+  await send(frame, 'VKWebAppGetConfig');
+  expect(await below()).toBeLessThan(2);
+});

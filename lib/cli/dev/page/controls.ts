@@ -1,6 +1,7 @@
 // Each control is named after the key that it sets in the page's address.
 import { chosen, editAddress, OWN_CHOICES } from './address.js';
 import { byId } from './dom.js';
+import { showNewest } from './log.js';
 import { CONSENTS } from './permissions.js';
 import type { Launch, Setup } from './protocol.js';
 
@@ -13,6 +14,7 @@ for (const button of document.querySelectorAll<HTMLElement>('.fold')) {
   const panel = byId(button.getAttribute('aria-controls') ?? '', HTMLElement);
   button.onclick = () => {
     button.setAttribute('aria-expanded', String(!panel.toggleAttribute('hidden')));
+    if (panel.id === 'journal') showNewest();
   };
 }
 

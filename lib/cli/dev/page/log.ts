@@ -14,6 +14,11 @@ byId('clear', HTMLButtonElement).onclick = () => {
   log.replaceChildren();
 };
 
+/** The log follows new lines while it shows the newest. Folded, it cannot scroll. */
+export function showNewest(): void {
+  log.scrollTop = log.scrollHeight;
+}
+
 /** Adds an entry, and gives the function that completes it. */
 export function addEntry(
   source: 'bridge' | 'webhook',
@@ -36,7 +41,7 @@ export function addEntry(
       if (text && text !== '{}') details.append(element('dt', '', label), element('dd', '', text));
     }
     if (log.childElementCount > MAX_ENTRIES) log.firstElementChild?.remove();
-    if (follows) log.scrollTop = log.scrollHeight;
+    if (follows) showNewest();
   }
   update('waiting', ...lines);
   return update;
