@@ -1,0 +1,44 @@
+// Who may answer dev's dialog, and where the focus goes then.
+import { openApp, page, press, startPackedDev } from '../support/browser.js';
+import { startMiniApp } from '../support/mini-app.js';
+
+let dev, frame;
+beforeAll(async () => {
+  dev = await startPackedDev([(await startMiniApp()).url, '--payments', '/vk/payments']);
+});
+beforeEach(async () => {
+  frame = await openApp(dev.url);
+  await frame.evaluate(`
+    document.body.innerHTML = '<button style="position:fixed;inset:0;width:100%">Share</button>';
+    document.querySelector('button').onclick = () => {
+      window.reply = vkBridge.send('VKWebAppGetEmail').then(() => 'shared', () => 'denied');
+    };`);
+});
+
+const dialog = () => page.getByRole('dialog');
+const share = () => frame.getByRole('button');
+const reply = () => frame.evaluate('window.reply');
+
+test('the second half of a double click does not answer it', async () => {
+  await share().click();
+  const { x, y } = await page.getByRole('button', { name: 'Confirm' }).boundingBox();
+  await press('Cancel');
+  await page.mouse.click(x + 9, y + 9);
+  await dialog().waitFor();
+  await page.mouse.down({ clickCount: 2 });
+  await page.mouse.up({ clickCount: 2 });
+  expect(await dialog().isVisible()).toBe(true);
+  await press('Cancel');
+  expect(await reply()).toBe('denied');
+});
+
+test('nor does the key that opened it, if it is held down', async () => {
+  await share().focus();
+  await page.keyboard.down('Enter');
+  await dialog().waitFor();
+  await page.keyboard.down('Enter');
+  await page.keyboard.up('Enter');
+  expect(await dialog().isVisible()).toBe(true);
+  await page.keyboard.press('Enter');
+  expect(await reply()).toBe('shared');
+});
