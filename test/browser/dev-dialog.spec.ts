@@ -1,6 +1,6 @@
 // Who may answer dev's dialog, and where the focus goes then.
 import { openApp, page, press, startPackedDev } from '../support/browser.js';
-import { startMiniApp } from '../support/mini-app.js';
+import { backEnd, OFFER, send, startMiniApp } from '../support/mini-app.js';
 
 let dev, frame;
 beforeAll(async () => {
@@ -41,4 +41,29 @@ test('nor does the key that opened it, if it is held down', async () => {
   expect(await dialog().isVisible()).toBe(true);
   await page.keyboard.press('Enter');
   expect(await reply()).toBe('shared');
+});
+
+const logged = (text) => page.getByRole('log').getByText(text).waitFor();
+
+test("none opens for the last user's purchase, if the webhook answers late", async () => {
+  const asked = new Promise((resolve) => {
+    backEnd.reply = () => new Promise((answer) => resolve(answer));
+  });
+  send(frame, 'VKWebAppShowOrderBox', { type: 'item', item: 'coins' }).catch(() => undefined);
+  const answer = await asked;
+  const reopened = page.waitForEvent('framedetached');
+  await page.getByLabel('User', { exact: true }).fill('7');
+  await page.keyboard.press('Enter');
+  await reopened;
+  answer({ response: OFFER });
+  await logged('The app was reopened meanwhile.');
+  expect(await dialog().isVisible()).toBe(false);
+});
+
+test('one that is open goes when the app is reopened', async () => {
+  await share().click();
+  await dialog().waitFor();
+  await page.evaluate('location.hash = "again"');
+  await logged('User denied');
+  expect(await dialog().isVisible()).toBe(false);
 });

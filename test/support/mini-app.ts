@@ -38,7 +38,7 @@ export async function startMiniApp(port = 0) {
     backEnd.forms.push(form);
     const { order_id, subscription_id } = payment;
     const right = { response: form.status ? { order_id, subscription_id } : OFFER };
-    const reply = backEnd.reply?.(form, response, body) ?? right;
+    const reply = (await backEnd.reply?.(form, response, body)) ?? right;
     if (!response.destroyed) response.end(JSON.stringify(reply));
   };
   return kept(await serve(handle, port));

@@ -1,6 +1,7 @@
 // The app's frame: opens it, passes its calls on, and says why it stays silent.
 import { launchFields } from './address.js';
 import { answer, callIn } from './bridge.js';
+import { dismiss } from './consent.js';
 import { byId, element } from './dom.js';
 import { notify, notifyOfError } from './notices.js';
 import type { Setup } from './protocol.js';
@@ -63,6 +64,7 @@ export async function openApp(setup: Setup): Promise<Session | undefined> {
   notify('frontEnd');
   notify('storage', address.protocol === 'https:' ? ON_HTTPS : undefined);
   byId('stage', HTMLElement).replaceChildren(frame);
+  dismiss();
   return current;
 }
 

@@ -87,14 +87,19 @@ function callApi({ method }: Data, { setup: { replies } }: Session): Data {
 }
 
 function contact(kind: 'phone' | 'email', words: string): Answer {
-  return async (_, { fields, launch: { device, isOdnoklassniki } }, note) => {
+  return async (_, session, note) => {
+    const { device, isOdnoklassniki } = session.launch;
     if (
       (device === 'mobile-web' && kind === 'phone') ||
       (device === 'android' && isOdnoklassniki)
     ) {
       note('VK does not list this call on this platform, so be ready for it to fail there.');
     }
-    await consent(`Share your ${words}?`, 'The app gets a made-up one, with a real signature.');
-    return ask(kind, fields);
+    await consent(
+      session,
+      `Share your ${words}?`,
+      'The app gets a made-up one, with a real signature.',
+    );
+    return ask(kind, session.fields);
   };
 }

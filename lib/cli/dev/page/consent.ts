@@ -1,5 +1,6 @@
 import { byId } from './dom.js';
 import { BridgeFailure } from './failure.js';
+import type { Session } from './session.js';
 
 const dialog = byId('consent', HTMLDialogElement);
 let last: Promise<unknown> = Promise.resolve();
@@ -13,13 +14,19 @@ dialog.onkeydown = (event) => {
 };
 
 /** Asks the user, after any earlier question. Cancel and Escape are thrown, as code 4. */
-export function consent(question: string, details: string): Promise<void> {
-  const mine = last.then(() => open(question, details));
+export function consent({ frame }: Session, question: string, details: string): Promise<void> {
+  const mine = last.then(() => open(frame, question, details));
   last = mine.catch(() => undefined);
   return mine;
 }
 
-function open(question: string, details: string): Promise<void> {
+/** Takes the question away, as Cancel does. */
+export function dismiss(): void {
+  dialog.close();
+}
+
+function open(frame: HTMLIFrameElement, question: string, details: string): Promise<void> {
+  if (!frame.isConnected) throw new Error('The app was reopened meanwhile.');
   byId('question', HTMLElement).textContent = question;
   byId('details', HTMLElement).textContent = details;
   dialog.returnValue = '';

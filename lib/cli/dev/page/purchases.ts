@@ -37,8 +37,8 @@ export async function subscriptionBox(params: Data, session: Session): Promise<D
   }
   if (session.launch.isOdnoklassniki) throw new BridgeFailure(13, NOT_ON_OK);
   await (action === 'cancel'
-    ? consent('Stop the subscription?', 'It runs to the end of its paid period.')
-    : consent('Resume the subscription?', 'It is billed again at the end of its period.'));
+    ? consent(session, 'Stop the subscription?', 'It runs to the end of its paid period.')
+    : consent(session, 'Resume the subscription?', 'It is billed again at the end of its period.'));
   return subscribed(await taken(change(session.fields, id, action)));
 }
 
@@ -54,7 +54,7 @@ async function buy(item: unknown, isSubscription: boolean, session: Session): Pr
   const offered = ask('offer', fields, { item, isSubscription }).then(logged);
   const sale = await taken(offered, launch.isOdnoklassniki ? NOT_ON_OK : undefined);
   const mode = setup.isLive ? 'The back end takes this for a real purchase.' : 'Test mode.';
-  await consent(sale.title, `${sale.terms}. ${mode}`);
+  await consent(session, sale.title, `${sale.terms}. ${mode}`);
 
   const fault = chosen('purchase');
   if (fault === 'success-early') change(fields, sale.id, 'pay', true).catch(notifyOfError);
