@@ -6,14 +6,16 @@ let dev, frame;
 beforeAll(async () => {
   dev = await startPackedDev([(await startMiniApp()).url, '--payments', '/vk/payments']);
 });
-beforeEach(async () => {
-  frame = await openApp(dev.url);
+beforeEach(() => open(dev.url));
+
+async function open(url) {
+  frame = await openApp(url);
   await frame.evaluate(`
     document.body.innerHTML = '<button style="position:fixed;inset:0;width:100%">Share</button>';
     document.querySelector('button').onclick = () => {
       window.reply = vkBridge.send('VKWebAppGetEmail').then(() => 'shared', () => 'denied');
     };`);
-});
+}
 
 const dialog = () => page.getByRole('dialog');
 const share = () => frame.getByRole('button');
@@ -66,4 +68,20 @@ test('one that is open goes when the app is reopened', async () => {
   await page.evaluate('location.hash = "again"');
   await logged('User denied');
   expect(await dialog().isVisible()).toBe(false);
+});
+
+describe.each(['127.0.0.1', 'localhost'])('with the page on %s', (host) => {
+  test.each(['Confirm', 'Cancel', 'Escape'])('%s returns the focus to the app', async (answer) => {
+    await open(dev.url.replace('127.0.0.1', host));
+    await frame.evaluate(
+      'void (window.key = new Promise((done) => (onkeypress = (e) => done(e.key))))',
+    );
+    await share().click();
+    await dialog().waitFor();
+    await (answer === 'Escape' ? page.keyboard.press(answer) : press(answer));
+    await reply();
+    expect(await page.evaluate('document.activeElement.tagName')).toBe('IFRAME');
+    await page.keyboard.press('a');
+    expect(await frame.evaluate('window.key')).toBe('a');
+  });
 });

@@ -33,6 +33,7 @@ function open(frame: HTMLIFrameElement, question: string, details: string): Prom
   dialog.showModal();
   return new Promise((resolve, reject) => {
     dialog.onclose = () => {
+      frame.contentWindow?.focus();
       if (dialog.returnValue === 'confirm') resolve();
       else reject(new BridgeFailure(4));
     };
