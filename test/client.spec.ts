@@ -226,6 +226,22 @@ describe('fetch', () => {
     },
   );
 
+  test.each([
+    ['vkcors://api.example', '/me', true],
+    ['vkcors://api.example', 'vkcors://api.example?a', true],
+    ['vkcors://api.example', 'vkcors://other.example/me', false],
+    ['vkcors://api.example', 'vkcors://api.example.other.example/me', false],
+    ['vkcors://api.example', 'vkcors://api.example:8/me', false],
+    ['vkcors://api.example', 'other://api.example/me', false],
+    ['vkcors://api.example', 'data:,', false],
+    ['file:///app/', 'data:,', false],
+    ['https://API.example:443/a', 'https://api.example/me', true],
+  ])('with the baseUrl %s, %s gets the launch: %s', async (baseUrl, address, isOwn) => {
+    const sent = jest.spyOn(globalThis, 'fetch').mockResolvedValue(new Response());
+    await client({ baseUrl }).fetch(address);
+    expect(sent.mock.calls[0][0].headers.has('authorization')).toBe(isOwn);
+  });
+
   test('with no baseUrl and no window, nobody gets it', async () => {
     await client({ baseUrl: undefined }).fetch(`${server.url}/me`);
     expect(seen[0]).not.toHaveProperty('authorization');

@@ -1,5 +1,6 @@
 import { expiryIn401, hasExpiryInErrors, isGraphql } from './expiry.js';
 import { keepLaunch } from './keeper.js';
+import { isSameOrigin } from './request.js';
 import type { VkClient, VkClientOptions } from './types.js';
 
 // There is none in server-side rendering.
@@ -31,7 +32,7 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
     const base = options.baseUrl ? new URL(options.baseUrl, here).href : here;
     const isRequest = typeof input === 'object' && 'url' in input;
     const given = new Request(isRequest ? input : new URL(input, base), init);
-    const isOwn = base !== undefined && new URL(given.url).origin === new URL(base).origin;
+    const isOwn = isSameOrigin(given.url, base);
     // A browser drops Authorization when a redirect leaves the origin, but no other header.
     const couldLeak = isOwn && !isStandard && given.redirect === 'follow';
     const request = new Request(given, {
