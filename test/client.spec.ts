@@ -242,6 +242,21 @@ describe('fetch', () => {
     expect(sent.mock.calls[0][0].headers.has('authorization')).toBe(isOwn);
   });
 
+  test.each([
+    [{}, { referrer: 'about:client', referrerPolicy: 'origin' }],
+    [{ referrerPolicy: 'unsafe-url' }, { referrerPolicy: 'origin' }],
+    [{ referrer: '' }, { referrer: '' }],
+    [{ referrerPolicy: 'no-referrer' }, { referrerPolicy: 'no-referrer' }],
+    [{ referrerPolicy: 'same-origin' }, { referrerPolicy: 'same-origin' }],
+    [{ referrerPolicy: 'strict-origin' }, { referrerPolicy: 'strict-origin' }],
+    [{ referrerPolicy: 'no-referrer-when-downgrade' }, { referrerPolicy: 'strict-origin' }],
+  ])("the caller's %j is never widened", async (init, expected) => {
+    const sent = jest.spyOn(globalThis, 'fetch').mockResolvedValue(new Response());
+    await client().fetch('/me', init);
+    await client().fetch(new Request(`${other.url}/me`, init));
+    expect(sent.mock.calls).toMatchObject([[expected], [expected]]);
+  });
+
   test('with no baseUrl and no window, nobody gets it', async () => {
     await client({ baseUrl: undefined }).fetch(`${server.url}/me`);
     expect(seen[0]).not.toHaveProperty('authorization');

@@ -1,6 +1,6 @@
 import { expiryIn401, hasExpiryInErrors, isGraphql } from './expiry.js';
 import { keepLaunch } from './keeper.js';
-import { isSameOrigin } from './request.js';
+import { isSameOrigin, narrowReferrer } from './request.js';
 import type { VkClient, VkClientOptions } from './types.js';
 
 // There is none in server-side rendering.
@@ -36,8 +36,7 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
     // A browser drops Authorization when a redirect leaves the origin, but no other header.
     const couldLeak = isOwn && !isStandard && given.redirect === 'follow';
     const request = new Request(given, {
-      // The page's address is a credential.
-      referrerPolicy: given.referrerPolicy === 'no-referrer' ? 'no-referrer' : 'origin',
+      ...narrowReferrer(given, here),
       redirect: couldLeak ? 'error' : given.redirect,
     });
     if (!isOwn) return fetch(request);

@@ -7,3 +7,14 @@ const originOf = (href = ''): string | undefined => /^[^/]+\/\/[^/?#]+/.exec(hre
 /** An address with no host shares its origin with nothing. */
 export const isSameOrigin = (href: string, base: string | undefined): boolean =>
   (originOf(href) ?? '') === originOf(base);
+
+/** The page's address is a credential, so `Referer` is the origin, or less if the caller says so. */
+export function narrowReferrer({ referrer, referrerPolicy }: Request, page?: string): RequestInit {
+  // This policy sends the whole address to the page's own origin.
+  if (referrerPolicy === 'same-origin') {
+    return { referrerPolicy, referrer: referrer && (originOf(page) ?? '') };
+  }
+  if (referrerPolicy === 'no-referrer') return { referrerPolicy };
+  const isStrict = /strict|downgrade/.test(referrerPolicy);
+  return { referrer, referrerPolicy: isStrict ? 'strict-origin' : 'origin' };
+}
