@@ -131,12 +131,12 @@ describe('with a plain server', () => {
 
   test.each([
     ['by its Date', true, failing],
-    ['by the time since the bridge answered', false, () => fresh({ vk_ts: new Date(1e12) })],
+    ['by the time since the bridge answered', false, fresh],
   ])('a clock that is hours ahead makes no expiry: %s', async (_, sendDate, answer) => {
     plain = await serve((_, response) =>
       Object.assign(response, { sendDate }).writeHead(401).end(),
     );
-    const { query } = launch();
+    const { query } = ago(2000);
     setClock(Date.now() + 5 * HOUR);
     const { fetch, onExpired } = client({ baseUrl: plain.url, launch: query }, answer);
     expect([(await fetch('/')).status, onExpired.mock.calls]).toEqual([401, []]);

@@ -108,6 +108,7 @@ describe('getLaunch', () => {
     ['throws', () => JSON.parse('')],
     ['gives no sign', async () => ({ vk_user_id: 1 })],
     ['gives the same launch', async () => pairsOf(query)],
+    ['gives an older launch', () => fresh({ vk_ts: new Date(1e12) })],
   ])('where the bridge %s, the old launch is used with no more waiting', async (_, answer) => {
     jest.useFakeTimers({ now: Date.now() + 5 * HOUR });
     const { getLaunch, send, onExpired } = client({ launch: query }, answer);
@@ -171,7 +172,7 @@ describe('fetch', () => {
   test.each([
     ['the bridge fails', () => unaware(failing), 3],
     ['the bridge has just failed', () => client({ launch: expired().query }, failing), 3],
-    ['the new launch is old too', () => unaware(() => fresh({ vk_ts: new Date(0) })), 6],
+    ['the new launch is old too', () => unaware(async () => pairsOf(ago(1.5 * HOUR).query)), 6],
   ])('where %s, it gives the 401 and reports once', async (_, create, requests) => {
     const { fetch, send, onExpired } = create();
     for (const response of await times(3, () => fetch('/me'))) {

@@ -93,10 +93,10 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
   }
 
   function take(answer: string): void {
-    const isNew = answer && (!held.launch || signedAt(answer) !== held.signedAt);
+    const isNew = answer && (!held.launch || signedAt(answer) > held.signedAt);
     if (isNew) held = hold(answer);
     pausedUntil = isNew ? 0 : Date.now() + margin / 2;
-    // The same launch again is no failure while it may still be valid.
+    // The same launch again, or an older one, is no failure while it may still be valid.
     enter(answer && !held.isExpired ? 'ready' : 'failed');
   }
 
