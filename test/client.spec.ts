@@ -185,6 +185,14 @@ describe('fetch', () => {
     ]);
   });
 
+  test('an error in onExpired is logged, and the caller gets its reply', async () => {
+    const logged = jest.spyOn(console, 'error').mockImplementation(() => undefined);
+    const { fetch, onExpired } = client({ bridge: undefined, launch: expired().query });
+    onExpired.mockImplementation(() => JSON.parse(''));
+    expect((await fetch('/me')).status).toBe(401);
+    expect(logged.mock.calls).toEqual([[expect.objectContaining({ name: 'SyntaxError' })]]);
+  });
+
   test('with no bridge, it reports', async () => {
     const { fetch, onExpired } = client({ bridge: undefined, launch: expired().query });
     expect([(await fetch('/me')).status, onExpired.mock.calls.length]).toEqual([401, 1]);

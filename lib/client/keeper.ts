@@ -80,7 +80,12 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
   function report(): void {
     if (state !== 'failed' || !held.isExpired || held.isReported || isAway()) return;
     held.isReported = true;
-    onExpired?.();
+    try {
+      onExpired?.();
+    } catch (error) {
+      // Thrown from here it would fail a request, and thrown later it would end a Node process.
+      ((globalThis as { reportError?: typeof console.error }).reportError ?? console.error)(error);
+    }
   }
 
   function ask(): void {
