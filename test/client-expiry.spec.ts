@@ -7,7 +7,7 @@ import { VkLaunch } from 'nestjs-vk-auth';
 import { ago, clientsOf, failing, fresh } from './support/client.js';
 import { serve } from './support/dev.js';
 import { bootGraphql } from './support/graphql-app.js';
-import { expired, forged, HOUR, launch, pairsOf, setClock } from './support/launches.js';
+import { expired, forged, HOUR, launch, pairsOf, setClock, verdict } from './support/launches.js';
 import { times } from './support/shop.js';
 
 /** Writes a body of its own. Without `Date`, the reply is what a page on another origin sees. */
@@ -179,6 +179,22 @@ describe('with a plain server', () => {
     const clone = jest.spyOn(Response.prototype, 'clone');
     const response = await client({ baseUrl: plain.url }).fetch(...call);
     expect([await response.json(), clone.mock.calls.length]).toEqual([{}, copies]);
+  });
+
+  test.each([
+    ['GraphQL', { query: '{ me }' }, 1],
+    ['a search', { query: 'cats' }, 0],
+  ])('the reply to %s inside a Request is copied only for GraphQL', async (_, body, copies) => {
+    plain = await serve(({ headers }, response) => {
+      const errors = [{ extensions: { errorCode: 'VK_LAUNCH_EXPIRED' } }];
+      const reply = verdict(headers.authorization) === 'ok' ? { data: 42 } : { errors };
+      response.writeHead(200, { 'Content-Type': 'application/json' }).end(JSON.stringify(reply));
+    });
+    const clone = jest.spyOn(Response.prototype, 'clone');
+    const { fetch } = client({ baseUrl: plain.url, launch: expired().query, ttlSeconds: Infinity });
+    const ask = async () => (await fetch(new Request(`${plain.url}/api`, post(body)))).json();
+    expect([await ask(), clone.mock.calls.length]).toEqual([{ errors: expect.any(Array) }, copies]);
+    expect((await ask()).data).toBe(copies ? 42 : undefined);
   });
 
   test('a large body reaches the caller whole', async () => {

@@ -45,7 +45,7 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
     const response = await send(request.clone(), sent);
     const seemsExpired = keeper.seemsExpired(response.headers.get('date'));
     if (response.status !== 401) {
-      if (sent && (seemsExpired || isGraphql(request, init?.body))) {
+      if (sent && (seemsExpired || (await isGraphql(request, init?.body)))) {
         // The caller does not wait for this, since the body may be a stream.
         void hasExpiryInErrors(response).then((has) => (has ? keeper.replace(sent) : ''));
       }

@@ -4,6 +4,8 @@ const MAX_LENGTH = 1e6;
 // A query has a brace, which the `query` of a search does not. A persisted one has only a hash.
 const GRAPHQL = /"query"\s*:\s*"[^"]*\{|[?&]query=[^&]*(?:\{|%7B)|persistedQuery/i;
 
+type Message = Request | Response;
+
 interface Body {
   errorCode?: unknown;
   errors?: ({ extensions?: Body } | null)[];
@@ -15,17 +17,23 @@ export interface Expiry {
 }
 
 /** GraphQL refuses inside a 200, so its replies have to be read. */
-export const isGraphql = ({ url, headers }: Request, body: unknown): boolean =>
-  /graphql/i.test(url + String(headers.get('accept'))) ||
-  GRAPHQL.test(url) ||
-  (typeof body === 'string' && GRAPHQL.test(body));
+export async function isGraphql(request: Request, body: unknown): Promise<boolean> {
+  const { url, headers } = request;
+  if (/graphql/i.test(url + String(headers.get('accept'))) || GRAPHQL.test(url)) return true;
+  if (typeof body === 'string') return GRAPHQL.test(body);
+  // A body that came inside a Request has to be read, which an upload is spared.
+  return hasType(request, /json|text\/plain/i) && GRAPHQL.test(await peek(request));
+}
+
+const hasType = ({ headers }: Message, type: RegExp): boolean =>
+  type.test(headers.get('content-type') ?? '');
 
 /** A 401 with no code of ours is the app's own, or a filter has rewritten it. Then the age decides. */
 export async function expiryIn401(
   response: Response,
   seemsExpired: boolean,
 ): Promise<Expiry | undefined> {
-  const text = await peek(response).catch(() => '');
+  const text = await peek(response);
   const hasCode = text.includes(`"${EXPIRED}"`);
   const body = hasCode ? parse(text) : undefined;
   const isExpiry = body ?? (seemsExpired && !text.includes('VK_LAUNCH_INVALID'));
@@ -34,8 +42,8 @@ export async function expiryIn401(
 
 /** Anywhere else in a reply, the code may be a user's text. */
 export async function hasExpiryInErrors(response: Response): Promise<boolean> {
-  if (!/[/+]json/i.test(response.headers.get('content-type') ?? '')) return false;
-  const text = await peek(response).catch(() => '');
+  if (!hasType(response, /[/+]json/i)) return false;
+  const text = await peek(response);
   if (!text.includes(EXPIRED)) return false;
   const errors = [parse(text)].flat().flatMap((one) => one?.errors ?? []); // A batch is a list.
   return errors.some((error) => error?.extensions?.errorCode === EXPIRED);
@@ -50,17 +58,19 @@ function parse(text: string): Body | undefined {
 }
 
 // Node 22.17 cancels a reply's body once its copy is collected.
-const copies = new WeakMap<Response, Response>();
+const copies = new WeakMap<Message, Message>();
 
-/** Reads a copy of the body, up to a size and a time, since it may never end. */
-async function peek(response: Response): Promise<string> {
-  const copy = response.clone();
-  copies.set(response, copy);
+const peek = (message: Message): Promise<string> => readCopy(message).catch(() => '');
+
+/** Up to a size and a time, since a body may never end. */
+async function readCopy(message: Message): Promise<string> {
+  const copy = message.clone();
+  copies.set(message, copy);
   const reader = copy.body?.getReader();
   if (!reader) return copy.text();
   // Not awaited: it settles only when the caller is done with the other copy.
   const stop = (): void => void reader.cancel().catch(() => undefined);
-  const timer = setTimeout(stop, response.headers.has('content-length') ? 10_000 : 1000);
+  const timer = setTimeout(stop, message.headers.has('content-length') ? 10_000 : 1000);
   const decoder = new TextDecoder();
   let text = '';
   try {
