@@ -121,6 +121,21 @@ describe('getLaunch', () => {
     expect(jest.getTimerCount()).toBe(0);
   });
 
+  test.each([
+    ['after the bridge has failed', [59.5, 1]],
+    ['while the launch is new', [0, 61]],
+  ])('a clock that is set back %s delays no refresh', async (_, minutes) => {
+    jest.useFakeTimers();
+    const { getLaunch, send } = client({}, failing);
+    await jest.advanceTimersByTimeAsync(minutes[0] * 60_000);
+    await Promise.all([getLaunch(), jest.advanceTimersByTimeAsync(1000)]);
+    const next = launch({ vk_ts: new Date(Date.now() + minutes[1] * 60_000) }).query;
+    send.mockImplementation(async () => pairsOf(next));
+    jest.setSystemTime(Date.now() - 5 * HOUR);
+    await jest.advanceTimersByTimeAsync(minutes[1] * 60_000);
+    expect(pairsOf(await getLaunch())).toEqual(pairsOf(next));
+  });
+
   test('reports a launch that it has held for longer than the TTL, once', async () => {
     const { getLaunch, onExpired } = client({}, failing);
     setClock(Date.now() + HOUR + 1);

@@ -8,6 +8,7 @@
 //
 // The app is told of an expired launch only in `failed`, and only in the foreground.
 import { askBridge, watchBackground } from './bridge.js';
+import { steadyClock } from './clock.js';
 import { launchIn, signedAt } from './launch.js';
 import type { VkClientOptions } from './types.js';
 
@@ -47,8 +48,9 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
   // vk_ts is rounded down to its second.
   const margin = Math.min(60_000, 1000 + ttl / 5);
 
+  const now = steadyClock();
   const first = launchIn(options.launch?.replace(/^[^?&=]*\?|#.*/g, '') ?? '');
-  let held = hold(first, Math.min(signedAt(first), Date.now()));
+  let held = hold(first, Math.min(signedAt(first), now()));
   let state: State = 'ready';
   /** Of the open call to the bridge. */
   let timer: ReturnType<typeof setTimeout> | undefined;
@@ -63,11 +65,11 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
     else enter('ready');
   });
 
-  function hold(launch: string, since = Date.now()): Held {
-    return { launch, signedAt: signedAt(launch), arrivedAt: Date.now(), endsAt: since + ttl };
+  function hold(launch: string, since = now()): Held {
+    return { launch, signedAt: signedAt(launch), arrivedAt: now(), endsAt: since + ttl };
   }
 
-  const age = (): number => Date.now() - held.arrivedAt;
+  const age = (): number => now() - held.arrivedAt;
 
   function enter(next: State): void {
     clearTimeout(timer);
@@ -100,7 +102,7 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
   function take(answer: string): void {
     const isNew = answer && (!held.launch || signedAt(answer) > held.signedAt);
     if (isNew) held = hold(answer);
-    pausedUntil = isNew ? 0 : Date.now() + margin / 2;
+    pausedUntil = isNew ? 0 : now() + margin / 2;
     // The same launch again, or an older one, is no failure while it may still be valid.
     enter(answer && !held.isExpired ? 'ready' : 'failed');
   }
@@ -115,9 +117,9 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
 
   async function get(): Promise<string> {
     const isUseless = !held.launch || held.isExpired;
-    const isDue = isUseless || Date.now() >= held.endsAt - margin;
+    const isDue = isUseless || now() >= held.endsAt - margin;
     // In the foreground, trying again with a useless launch always asks the bridge again.
-    const isPaused = Date.now() < pausedUntil && (!isUseless || isAway());
+    const isPaused = now() < pausedUntil && (!isUseless || isAway());
     if (state === 'asking' || (isDue && !isPaused)) await refresh();
     // This request has not seen the bridge fail, so its refusal may ask again.
     else if (!isAway()) enter('ready');
@@ -144,7 +146,7 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
       if (markExpired(expired) && state !== 'asking') enter('failed');
     },
     seemsExpired(date) {
-      const isPast = date ? Date.parse(date) - held.signedAt >= ttl : Date.now() > held.endsAt;
+      const isPast = date ? Date.parse(date) - held.signedAt >= ttl : now() > held.endsAt;
       return isPast || age() > ttl;
     },
   };
