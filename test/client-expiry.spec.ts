@@ -4,7 +4,7 @@ import { jest } from '@jest/globals';
 import { ApolloDriver } from '@nestjs/apollo';
 import { Catch, Controller, Get, Query, UnauthorizedException, UseFilters } from '@nestjs/common';
 import { VkLaunch } from 'nestjs-vk-auth';
-import { ago, clientsOf, failing, fresh } from './support/client.js';
+import { ago, clientsOf, failing, fresh, until } from './support/client.js';
 import { serve } from './support/dev.js';
 import { bootGraphql } from './support/graphql-app.js';
 import { expired, forged, HOUR, launch, pairsOf, setClock, verdict } from './support/launches.js';
@@ -84,6 +84,7 @@ describe.each([
   ])('the app is told once where the bridge %s, and nothing is repeated', async (_, answer) => {
     const { fetch, onExpired } = client({ launch: old }, answer);
     for (const body of await read(times(3, () => fetch(...call)))) expect(body).toContain(text);
+    await until(() => onExpired.mock.calls.length > 0);
     await read(fetch(...call));
     expect([requests, onExpired.mock.calls.length]).toEqual([4, 1]);
   });
@@ -109,6 +110,7 @@ describe.each([
 test('GraphQL tells a client that does not know the TTL', async () => {
   const { fetch, onExpired } = unaware(failing);
   await read(fetch(...graphql(QUERY)));
+  await until(() => onExpired.mock.calls.length > 0);
   expect(onExpired).toHaveBeenCalledTimes(1);
 });
 

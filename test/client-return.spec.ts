@@ -6,8 +6,15 @@ import { failing, fresh, silent } from './support/client.js';
 import { HOUR, launch, verdict } from './support/launches.js';
 import { slowProperty } from './support/property.js';
 
+const signed = () => fresh({ vk_ts: new Date() });
 const after = (ms, answer) => () => new Promise((done) => setTimeout(done, ms)).then(answer);
-const BRIDGES = { prompt: after(100, fresh), late: after(6000, fresh), silent, failing };
+const BRIDGES = {
+  prompt: after(100, signed),
+  slow: after(4900, signed),
+  late: after(6000, signed),
+  silent,
+  failing,
+};
 const pass = (ms) => jest.advanceTimersByTimeAsync(ms);
 
 afterEach(() => {
@@ -23,40 +30,58 @@ function openApp({ isPhone = false, holds = false } = {}) {
   else globalThis.document = tab;
 
   const app = { bridge: 'prompt', isAway: false, asked: 0, given: 0, reports: [], requests: [] };
+  // The device's clock can be off, while VK and the server keep the true time.
+  const trueNow = Date.now;
+  let isTrueTime = false;
+  Date.now = () => trueNow() + (isTrueTime ? 0 : (app.clockOff ?? 0));
+  const check = (credential) => {
+    isTrueTime = true;
+    const result = verdict(credential);
+    isTrueTime = false;
+    return result;
+  };
   const held = [];
   let listener;
-  const answer = () => BRIDGES[app.bridge]().then((reply) => (app.given++, reply));
+  const answer = () =>
+    BRIDGES[app.failsOnce ? ((app.failsOnce = false), 'failing') : app.bridge]().then(
+      (reply) => (app.given++, reply),
+    );
   function send() {
     app.asked++;
     return app.isAway ? new Promise((done) => holds && held.push(() => done(answer()))) : answer();
   }
-  app.setAway = (isAway) => {
-    app.isAway = tab.hidden = isAway;
+  /** An event alone, which may be untrue. */
+  app.tell = (isAway) => {
+    app.seemsAway = tab.hidden = isAway;
     const type = isAway ? 'VKWebAppViewHide' : 'VKWebAppViewRestore';
     if (isPhone) listener({ detail: { type } });
     else tab.dispatchEvent(new Event('visibilitychange'));
+  };
+  app.setAway = (isAway) => {
+    app.isAway = isAway;
+    app.tell(isAway);
     if (!isAway) for (const release of held.splice(0)) release();
   };
 
   jest.spyOn(globalThis, 'fetch').mockImplementation(async ({ url, headers }) => {
     app.requests[url.split('/').pop()].sent++;
-    if (verdict(headers.get('authorization')) === 'ok') return new Response();
+    if (check(headers.get('authorization')) === 'ok') return new Response();
     return Response.json({ errorCode: 'VK_LAUNCH_EXPIRED' }, { status: 401 });
   });
   const vk = createVkClient({
     bridge: isPhone ? { send, subscribe: (given) => (listener = given) } : { send },
     baseUrl: 'http://127.0.0.1',
     launch: launch().query,
-    onExpired: () => app.reports.push({ isAway: app.isAway, given: app.given }),
+    onExpired: () => app.reports.push({ isAway: app.seemsAway, given: app.given }),
   });
   function track(call) {
-    const [request, start] = [{ sent: 0 }, Date.now()];
-    const end = (status) => Object.assign(request, { status, took: Date.now() - start });
+    const [request, start] = [{ sent: 0 }, performance.now()];
+    const end = (status) => Object.assign(request, { status, took: performance.now() - start });
     void call(app.requests.push(request) - 1).then(end);
     return request;
   }
   app.fetch = () => track((id) => vk.fetch(`/${id}`).then(({ status }) => status));
-  app.getLaunch = () => track(() => vk.getLaunch().then(verdict));
+  app.getLaunch = () => track(() => vk.getLaunch().then(check));
   return app;
 }
 
@@ -71,7 +96,7 @@ describe.each([
     await pass(HOUR);
     for (let i = 0; i < 360; i++) await (app.fetch(), pass(10_000));
     expect(Math.max(...app.requests.map(({ took }) => took))).toBe(5000);
-    expect(app.asked).toBeLessThanOrEqual(120);
+    expect(app.asked).toBe(360);
     app.setAway(false);
     const first = app.fetch();
     await pass(100);
@@ -94,12 +119,54 @@ describe.each([
     await pass(HOUR + 1000);
     app.bridge = 'failing';
     const refused = app.fetch();
-    await pass(0);
+    await pass(300);
     app.bridge = 'prompt';
     const again = app.fetch();
     await pass(100);
     expect([refused.status, again.status, again.sent]).toEqual([401, 200, 1]);
-    expect([app.asked, app.reports.length]).toEqual([2, 1]);
+    expect([app.asked, app.reports.length]).toEqual([3, 1]);
+  });
+
+  test('a Hide with no Restore does not keep the bridge from being asked', async () => {
+    const app = openApp(host);
+    await pass(HOUR + 1000);
+    app.setAway(true);
+    const refused = app.fetch();
+    await pass(5000);
+    app.isAway = false;
+    const next = app.fetch();
+    await pass(100);
+    expect([refused.status, next]).toEqual([401, { status: 200, sent: 1, took: 100 }]);
+  });
+
+  test('the first call after a return may fail', async () => {
+    const app = openApp(host);
+    app.setAway(true);
+    await pass(HOUR + 1000);
+    app.failsOnce = true;
+    app.setAway(false);
+    const request = app.fetch();
+    await pass(400);
+    expect([request, app.reports]).toEqual([{ status: 200, sent: 1, took: 400 }, []]);
+  });
+
+  test('a request waits through the several events of one return', async () => {
+    const app = openApp(host);
+    await pass(HOUR + 1000);
+    app.setAway(true);
+    const requests = [app.fetch(), app.getLaunch()];
+    for (let event = 0; event < 6; event++) await (await pass(10), app.setAway(false));
+    await pass(100);
+    expect(requests).toMatchObject([{ status: 200, sent: 1 }, { status: 'ok' }]);
+  });
+
+  test('endless events hold no request for ever', async () => {
+    const app = openApp(host);
+    await pass(HOUR + 1000);
+    app.bridge = 'silent';
+    const request = app.fetch();
+    for (let event = 0; event < 30; event++) await (await pass(1000), app.tell(false));
+    expect(request).toEqual({ status: 401, sent: 1, took: 20_000 });
   });
 
   test('a return with a fresh launch asks nothing, and leaves no timer', async () => {
@@ -113,25 +180,53 @@ describe.each([
 
 const step = fc.oneof(
   fc.record({ isAway: fc.boolean() }),
+  fc.record({ tell: fc.boolean() }),
   fc.record({ bridge: fc.constantFrom(...Object.keys(BRIDGES)) }),
   fc.record({ call: fc.constantFrom('fetch', 'fetch', 'getLaunch') }),
   fc.record({ ms: fc.constantFrom(0, 50, 2000, 4950, 5000, 40_000, HOUR - 30_000, 2 * HOUR) }),
 );
 
+async function play(app, steps) {
+  for (const { isAway, tell, bridge, call, ms } of steps) {
+    if (call) app[call]();
+    else if (bridge) app.bridge = bridge;
+    else if (tell !== undefined) app.tell(tell);
+    else if (ms === undefined) app.setAway(isAway);
+    else await pass(ms);
+  }
+}
+
+const hosts = fc.record({ isPhone: fc.boolean(), holds: fc.boolean() });
+
+slowProperty(
+  'whatever came before, a bridge that answers within five seconds leaves no request refused',
+  [
+    hosts,
+    fc.array(step, { maxLength: 30, size: 'max' }),
+    fc.record({
+      bridge: fc.constantFrom('prompt', 'slow'),
+      failsOnce: fc.boolean(),
+      clockOff: fc.constantFrom(0, 0, -5 * HOUR, 5 * HOUR),
+    }),
+    fc.array(fc.tuple(fc.constantFrom(0, 50, 2000), fc.boolean()), { maxLength: 6 }),
+  ],
+  async (host, steps, now, events) => {
+    const app = openApp(host);
+    await play(app, steps);
+    Object.assign(app, { isAway: false }, now);
+    const request = app.fetch();
+    for (const [ms, isAway] of events) await (await pass(ms), app.tell(isAway));
+    await pass(20_000);
+    expect(request.status).toBe(200);
+  },
+);
+
 slowProperty(
   'no request hangs or is sent three times, a launch is reported once, and the app recovers',
-  [
-    fc.record({ isPhone: fc.boolean(), holds: fc.boolean() }),
-    fc.array(step, { maxLength: 60, size: 'max' }),
-  ],
+  [hosts, fc.array(step, { maxLength: 60, size: 'max' })],
   async (host, steps) => {
     const app = openApp(host);
-    for (const { isAway, bridge, call, ms } of steps) {
-      if (call) app[call]();
-      else if (bridge) app.bridge = bridge;
-      else if (ms === undefined) app.setAway(isAway);
-      else await pass(ms);
-    }
+    await play(app, steps);
     await pass(20_000);
     app.bridge = 'prompt';
     app.setAway(false);
@@ -139,7 +234,7 @@ slowProperty(
     await pass(1000);
 
     expect(last.status).toBe(200);
-    // It may wait before it is sent and after a 401, and each time for one return.
+    // It may wait before it is sent and after a 401, each time for ten seconds at most.
     expect(app.requests.filter(({ took, sent }) => !(took <= 20_000 && sent <= 2))).toEqual([]);
     expect(app.reports.filter(({ isAway }) => isAway)).toEqual([]);
     expect(new Set(app.reports.map(({ given }) => given)).size).toBe(app.reports.length);

@@ -103,23 +103,26 @@ describe('getLaunch', () => {
   });
 
   test.each([
-    ['fails', failing],
-    ['is silent', silent],
-    ['throws', () => JSON.parse('')],
-    ['gives no sign', async () => ({ vk_user_id: 1 })],
-    ['gives the same launch', async () => pairsOf(query)],
-    ['gives an older launch', () => fresh({ vk_ts: new Date(1e12) })],
-  ])('where the bridge %s, the old launch is used with no more waiting', async (_, answer) => {
-    jest.useFakeTimers({ now: Date.now() + 5 * HOUR });
-    const { getLaunch, send, onExpired } = client({ launch: query }, answer);
-    const first = getLaunch();
-    await jest.advanceTimersByTimeAsync(5000);
-    expect([pairsOf(await first), pairsOf(await getLaunch())]).toEqual(
-      Array(2).fill(pairsOf(query)),
-    );
-    expect([send.mock.calls.length, onExpired.mock.calls.length]).toEqual([1, 0]);
-    expect(jest.getTimerCount()).toBe(0);
-  });
+    ['fails', failing, 2],
+    ['is silent', silent, 1],
+    ['throws', () => JSON.parse(''), 2],
+    ['gives no sign', async () => ({ vk_user_id: 1 }), 2],
+    ['gives the same launch', async () => pairsOf(query), 1],
+    ['gives an older launch', () => fresh({ vk_ts: new Date(1e12) }), 1],
+  ])(
+    'where the bridge %s, the old launch is used with no more waiting',
+    async (_, answer, asked) => {
+      jest.useFakeTimers({ now: Date.now() + 5 * HOUR });
+      const { getLaunch, send, onExpired } = client({ launch: query }, answer);
+      const first = getLaunch();
+      await jest.advanceTimersByTimeAsync(5000);
+      expect([pairsOf(await first), pairsOf(await getLaunch())]).toEqual(
+        Array(2).fill(pairsOf(query)),
+      );
+      expect([send.mock.calls.length, onExpired.mock.calls.length]).toEqual([asked, 0]);
+      expect(jest.getTimerCount()).toBe(0);
+    },
+  );
 
   test.each([
     ['after the bridge has failed', [59.5, 1]],
@@ -185,17 +188,17 @@ describe('fetch', () => {
   });
 
   test.each([
-    ['the bridge fails', () => unaware(failing), 3],
-    ['the bridge has just failed', () => client({ launch: expired().query }, failing), 3],
-    ['the new launch is old too', () => unaware(async () => pairsOf(ago(1.5 * HOUR).query)), 6],
-  ])('where %s, it gives the 401 and reports once', async (_, create, requests) => {
+    ['the bridge fails', () => unaware(failing), 3, 2],
+    ['the bridge has just failed', () => client({ launch: expired().query }, failing), 3, 2],
+    ['the new launch is old too', () => unaware(async () => pairsOf(ago(1.5 * HOUR).query)), 6, 1],
+  ])('where %s, it gives the 401 and reports once', async (_, create, requests, asked) => {
     const { fetch, send, onExpired } = create();
     for (const response of await times(3, () => fetch('/me'))) {
       expect((await response.json()).errorCode).toBe('VK_LAUNCH_EXPIRED');
     }
     expect([seen, send.mock.calls, onExpired.mock.calls].map(({ length }) => length)).toEqual([
       requests,
-      1,
+      asked,
       1,
     ]);
   });
@@ -293,6 +296,6 @@ describe('fetch', () => {
     const response = fetch('/me', { signal: controller.signal });
     controller.abort('enough');
     await expect(response).rejects.toBe('enough');
-    answer();
+    answer(await fresh());
   });
 });

@@ -41,19 +41,20 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
     });
     if (!isOwn) return fetch(request);
 
+    const since = keeper.calls();
     const sent = await unlessAborted(keeper.get(), request.signal);
     const response = await send(request.clone(), sent);
     const seemsExpired = keeper.seemsExpired(response.headers.get('date'));
     if (response.status !== 401) {
       if (sent && (seemsExpired || (await isGraphql(request, init?.body)))) {
         // The caller does not wait for this, since the body may be a stream.
-        void hasExpiryInErrors(response).then((has) => (has ? keeper.replace(sent) : ''));
+        void hasExpiryInErrors(response).then((has) => (has ? keeper.replace(sent, since) : ''));
       }
       return response;
     }
 
     const expiry = await expiryIn401(response, seemsExpired);
-    const fresh = expiry && (await unlessAborted(keeper.replace(sent), request.signal));
+    const fresh = expiry && (await unlessAborted(keeper.replace(sent, since), request.signal));
     // Before a redirect, the request may have had its effect.
     if (!fresh || !expiry.canRepeat || response.redirected) return response;
     const second = await send(request, fresh);

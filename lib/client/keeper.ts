@@ -1,41 +1,24 @@
-// Holds the launch, and decides when to ask the bridge for a new one. It is in one of three states:
+// Holds the launch, and decides when to ask the bridge for a new one.
 //
-// | State    | Meaning                            | Next                                          |
-// | -------- | ---------------------------------- | --------------------------------------------- |
-// | `ready`  | No call to the bridge is open.     | `asking`, once the launch is due or expired   |
-// | `asking` | Requests wait for the bridge.      | `ready` with an answer, else `failed`         |
-// | `failed` | The bridge has just given nothing. | `ready` or `asking`, on a request or a return |
-//
-// The app is told of an expired launch only in `failed`, and only in the foreground.
+// VK's events are only hints. A return may cause a new call to the bridge, and the background holds
+// back `onExpired`, but neither ever keeps the bridge from being asked.
 import { askBridge, watchBackground } from './bridge.js';
 import { steadyClock } from './clock.js';
 import { launchIn, signedAt } from './launch.js';
 import type { VkClientOptions } from './types.js';
 
 const BRIDGE_MS = 5000;
-
-type State = 'ready' | 'asking' | 'failed';
-
-/** A phone's clock may be hours off, so a launch is timed from its arrival wherever that is known. */
-interface Held {
-  readonly launch: string;
-  /** By VK's clock. */
-  readonly signedAt: number;
-  readonly arrivedAt: number;
-  /** When its TTL seems to end, by the device's clock. */
-  readonly endsAt: number;
-  /** The server has said so, or it has been held for longer than the TTL. */
-  isExpired?: boolean;
-  isReported?: boolean;
-}
+const RETRY_MS = 300;
 
 export interface Keeper {
+  /** Calls to the bridge so far. Only the failure of a later one says anything about a request. */
+  calls(): number;
   /** The launch for a request whose reply the client will read. */
   get(): Promise<string>;
   /** The launch for a call whose reply the client will not see. It is `getLaunch`. */
   readonly handOut: (refused?: string) => Promise<string>;
   /** Takes the server's word that this launch has expired. Gives another, or nothing. */
-  replace(expired: string): Promise<string>;
+  replace(expired: string, since: number): Promise<string>;
   /** The same where the bridge has only just given it, and so has nothing better. */
   giveUp(expired: string): void;
   /** A guess by a reply's `Date` header or, without one, by the device's clock. */
@@ -49,39 +32,39 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
   const margin = Math.min(60_000, 1000 + ttl / 5);
 
   const now = steadyClock();
-  const first = launchIn(options.launch?.replace(/^[^?&=]*\?|#.*/g, '') ?? '');
-  let held = hold(first, Math.min(signedAt(first), now()));
-  let state: State = 'ready';
-  /** Of the open call to the bridge. */
+  let launch = launchIn(options.launch?.replace(/^[^?&=]*\?|#.*/g, '') ?? '');
+  /** By VK's clock. */
+  let issuedAt = signedAt(launch);
+  // A phone's clock may be hours off, so a launch is timed from its arrival wherever that is known.
+  let arrivedAt = now();
+  let endsAt = Math.min(issuedAt, arrivedAt) + ttl;
+  /** The server has said so, or it has been held for longer than the TTL. */
+  let isExpired = false;
+  let isReported = false;
+
+  /** Set for as long as the bridge is being asked. */
   let timer: ReturnType<typeof setTimeout> | undefined;
+  /** A call and its retry count as one. */
+  let calls = 0;
+  /** The number of the call that failed last, or 0 if there has been an answer or a return since. */
+  let failedCall = 0;
   /** Or every request would wait for a bridge that has nothing to give. */
-  let pausedUntil = 0;
+  let pause = 0;
+  let pausedAt = 0;
   const waiting: (() => void)[] = [];
 
   const isAway = watchBackground(bridge, () => {
-    pausedUntil = 0;
+    pause = failedCall = 0;
     // VK may have dropped a call that came in the background.
-    if (state === 'asking' || held.isExpired) ask();
-    else enter('ready');
+    if (timer || isExpired) void ask();
   });
 
-  function hold(launch: string, since = now()): Held {
-    return { launch, signedAt: signedAt(launch), arrivedAt: now(), endsAt: since + ttl };
-  }
-
-  const age = (): number => now() - held.arrivedAt;
-
-  function enter(next: State): void {
-    clearTimeout(timer);
-    timer = undefined;
-    state = next;
-    for (const wake of waiting.splice(0)) wake();
-    report();
-  }
+  const isOutlived = (): boolean => now() - arrivedAt > ttl;
+  const isNewer = (answer: string): boolean => !!answer && (!launch || signedAt(answer) > issuedAt);
 
   function report(): void {
-    if (state !== 'failed' || !held.isExpired || held.isReported || isAway()) return;
-    held.isReported = true;
+    if (timer || !failedCall || !isExpired || isReported || isAway()) return;
+    isReported = true;
     try {
       onExpired?.();
     } catch (error) {
@@ -90,64 +73,79 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
     }
   }
 
-  function ask(): void {
-    enter('asking');
+  async function ask(isRetry?: boolean): Promise<void> {
+    clearTimeout(timer);
     const own = (timer = setTimeout(take, BRIDGE_MS, ''));
-    void askBridge(bridge).then((answer) => {
-      // An answer that comes late counts only if it is newer.
-      if (timer === own || signedAt(answer) > held.signedAt) take(answer);
-    });
+    await Promise.resolve(); // So that the call counts for all the requests that start together.
+    if (!isRetry) calls++;
+    const answer = await askBridge(bridge);
+    if (timer === own && bridge && !answer && !isRetry) {
+      // A call can fail for no other reason than that it came at the moment of a return.
+      clearTimeout(timer);
+      timer = setTimeout(() => void ask(true), RETRY_MS);
+    } else if (timer === own || isNewer(answer)) take(answer); // A late one must be newer.
   }
 
   function take(answer: string): void {
-    const isNew = answer && (!held.launch || signedAt(answer) > held.signedAt);
-    if (isNew) held = hold(answer);
-    pausedUntil = isNew ? 0 : now() + margin / 2;
+    clearTimeout(timer);
+    timer = undefined;
+    pausedAt = Date.now();
+    // A pause that begins while the launch is valid does not outlast it.
+    pause = Math.min(margin / 2, endsAt > now() ? endsAt - now() : margin);
+    if (isNewer(answer)) {
+      launch = answer;
+      issuedAt = signedAt(answer);
+      arrivedAt = now();
+      endsAt = arrivedAt + ttl;
+      isExpired = isReported = false;
+      pause = 0;
+    }
     // The same launch again, or an older one, is no failure while it may still be valid.
-    enter(answer && !held.isExpired ? 'ready' : 'failed');
+    failedCall = answer && !isExpired ? 0 : calls;
+    for (const wake of waiting.splice(0)) wake();
+    report();
   }
 
-  async function refresh(): Promise<void> {
-    if (state !== 'asking') ask();
-    // A return asks anew. A request waits for that too, but only once, so that none can hang.
-    for (let turn = 0; turn < 2 && state === 'asking'; turn++) {
-      await new Promise<void>((wake) => waiting.push(wake));
-    }
+  /** Shares an open call. If VK had dropped that one before the request came, it makes another. */
+  async function refresh(since: number): Promise<void> {
+    let limit: typeof timer;
+    // Each return gives the bridge its time anew, so a request has a limit of its own.
+    const tooLong = new Promise((wake) => (limit = setTimeout(wake, 2 * BRIDGE_MS, true)));
+    let isOver;
+    do {
+      if (!timer) void ask();
+      isOver = await Promise.race([tooLong, new Promise<void>((wake) => waiting.push(wake))]);
+    } while (!isOver && isExpired && failedCall <= since);
+    clearTimeout(limit);
   }
 
   async function get(): Promise<string> {
-    const isUseless = !held.launch || held.isExpired;
-    const isDue = isUseless || now() >= held.endsAt - margin;
-    // In the foreground, trying again with a useless launch always asks the bridge again.
-    const isPaused = now() < pausedUntil && (!isUseless || isAway());
-    if (state === 'asking' || (isDue && !isPaused)) await refresh();
-    // This request has not seen the bridge fail, so its refusal may ask again.
-    else if (!isAway()) enter('ready');
-    return held.launch;
+    const isDue = now() >= endsAt - margin && Math.abs(Date.now() - pausedAt) >= pause;
+    if (timer || !launch || isExpired || isDue) await refresh(calls);
+    return launch;
   }
 
   /** Whether that launch is still the one that is held. */
-  function markExpired(launch: string | undefined): boolean {
-    return !!launch && launch === held.launch && (held.isExpired = true);
+  function markExpired(expired: string | undefined): boolean {
+    return !!expired && expired === launch && (isExpired = true);
   }
 
   return {
     get,
+    calls: () => calls,
     handOut(refused) {
-      markExpired(age() > ttl ? held.launch : refused);
+      markExpired(isOutlived() ? launch : refused);
       return get();
     },
-    async replace(expired) {
-      if (markExpired(expired) && state !== 'failed') await refresh();
+    async replace(expired, since) {
+      if (markExpired(expired) && failedCall <= since) await refresh(since);
       report();
-      return held.launch === expired ? '' : held.launch;
+      return launch === expired ? '' : launch;
     },
     giveUp(expired) {
-      if (markExpired(expired) && state !== 'asking') enter('failed');
+      if (markExpired(expired) && !timer) take('');
     },
-    seemsExpired(date) {
-      const isPast = date ? Date.parse(date) - held.signedAt >= ttl : now() > held.endsAt;
-      return isPast || age() > ttl;
-    },
+    seemsExpired: (date) =>
+      (date ? Date.parse(date) - issuedAt >= ttl : now() > endsAt) || isOutlived(),
   };
 }

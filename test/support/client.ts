@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { jest } from '@jest/globals';
 import { createVkClient } from 'nestjs-vk-auth/client';
 import { expired, launch, pairsOf } from './launches.js';
@@ -6,6 +7,13 @@ import { expired, launch, pairsOf } from './launches.js';
 export const fresh = async (overrides = {}) => pairsOf(launch(overrides).query);
 export const failing = () => Promise.reject({ error_type: 'client_error' });
 export const silent = () => new Promise(() => {});
+
+export async function until(condition) {
+  for (let tries = 0; !(await condition()); tries++) {
+    if (tries > 2500) throw new Error(`Waited in vain for ${condition}`);
+    await sleep(10);
+  }
+}
 
 export const ago = (ms) => launch({ vk_ts: new Date(Date.now() - ms) });
 
