@@ -7,7 +7,12 @@ import {
 } from '@nestjs/common';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
 import type { VkLaunchParams } from '../core/launch/params.js';
-import { rememberUpgrade, socket, type UpgradeRequest } from '../transports/socket.transport.js';
+import {
+  keepOnConnection,
+  rememberUpgrade,
+  socket,
+  type UpgradeRequest,
+} from '../transports/socket.transport.js';
 import { inTurn } from '../transports/socket-turns.js';
 import { type Closing, hold, type WsClient } from '../transports/ws-hold.js';
 import { CallerFinder } from './caller.finder.js';
@@ -41,7 +46,8 @@ export class VkSocketAuth {
   }
 
   /**
-   * For socket.io. A refused client gets `connect_error`, with `data.errorCode`.
+   * For socket.io. A refused client gets `connect_error`, with `data.errorCode`. For an accepted
+   * one, `getVkLaunch(socket)` gives the launch.
    *
    * @example
    * afterInit(server: Server) { server.use(this.vkSockets.middleware()); }
@@ -95,17 +101,23 @@ export class VkSocketAuth {
     return { ...check, done };
   }
 
-  // A connection is looked up as a message with no data, so the two cannot disagree.
   #check(client: object): Check {
+    // Another registration may have accepted the socket before this one.
+    keepOnConnection(client, undefined);
+    const accept = (launch: VkLaunchParams): Answer => {
+      keepOnConnection(client, launch);
+      return undefined;
+    };
+    // A connection is looked up as a message with no data, so the two cannot disagree.
     const context = new ExecutionContextHost([client, undefined]);
     context.setType('ws');
     const caller = this.#finder.find(context, socket);
     const { launch, refusal } = caller;
     if (refusal) this.#finder.log.refused(refusal);
     if (!launch) return { answer: new VkLaunchException(refusal?.reason ?? 'missing') };
-    if (!caller.loadsUser) return { launch, answer: undefined };
+    if (!caller.loadsUser) return { launch, answer: accept(launch) };
     const answer = inTurn(client, this.#finder.accepts(caller, launch)).then(
-      (yes) => (yes ? undefined : userRefused()),
+      (yes) => (yes ? accept(launch) : userRefused()),
       (error: unknown) => {
         logError(error);
         return new InternalServerErrorException();

@@ -1,4 +1,5 @@
 import type { ExecutionContext } from '@nestjs/common';
+import type { VkLaunchParams } from '../core/launch/params.js';
 import { message } from './message.js';
 import { inTurn } from './socket-turns.js';
 import type { Headers, Transport } from './transport.js';
@@ -19,6 +20,17 @@ export function rememberUpgrade(client: object, { headers, url }: UpgradeRequest
   // A URL without a launch is a missing credential, not a malformed one.
   upgrades.set(client, { headers, url: url && /[?&](?:vk_|sign=)/.test(url) ? url : undefined });
 }
+
+// Not in `socket.data`, which adapters send to other processes and restore for a later socket.
+const connections = new WeakMap<object, VkLaunchParams | undefined>();
+
+/** `undefined` takes it away. No message reads it, since each one is checked for itself. */
+export function keepOnConnection(client: object, launch: VkLaunchParams | undefined): void {
+  connections.set(client, launch);
+}
+
+export const launchOfConnection = (client: object): VkLaunchParams | undefined =>
+  connections.get(client);
 
 const clientOf = (context: ExecutionContext): Client => context.getArgByIndex(0);
 

@@ -1,3 +1,5 @@
+import { promisify } from 'node:util';
+import { jest } from '@jest/globals';
 import { ApolloDriver } from '@nestjs/apollo';
 import {
   Controller,
@@ -12,11 +14,13 @@ import {
 } from '@nestjs/common';
 import { REQUEST } from '@nestjs/core';
 import { GraphQLModule, Query, Resolver } from '@nestjs/graphql';
+import { Test } from '@nestjs/testing';
 import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
-import { getVkLaunch, VkAuthModule, VkLaunchGuard, VkPublic } from 'nestjs-vk-auth';
+import { getVkLaunch, VkAuthModule, VkLaunchGuard, VkPublic, VkSocketAuth } from 'nestjs-vk-auth';
+import { CallerFinder } from '../../lib/guard/caller.finder.js';
 import { ADAPTERS, boot, GLOBAL_GUARD, slow } from '../support/apps.js';
 import { post } from '../support/graphql-client.js';
-import { APP, forged, HOUR, launch, setClock } from '../support/launches.js';
+import { APP, expired, forged, HOUR, launch, OTHER_APP, setClock } from '../support/launches.js';
 import { bootGateway } from '../support/socket-app.js';
 
 const idOf = (source) => getVkLaunch(source)?.vk_user_id ?? null;
@@ -110,9 +114,68 @@ test("takes a gateway filter's host", async () => {
   expect(await call('fail', 'a')).toBeNull();
 });
 
+describe.each(['socket.io', 'ws'])('a socket on %s', (kind) => {
+  const loadUser = async ({ vk_user_id: id }) => (id === 500 ? JSON.parse('') : id !== 13);
+
+  /** The server's side of each socket, refused or not. */
+  async function start(auth) {
+    server = await bootGateway(kind, { handshake: true, auth });
+    const check = jest.spyOn(CallerFinder.prototype, 'find');
+    return () => check.mock.calls[0][0].getArgByIndex(0);
+  }
+
+  test.each([{}, { loadUser }])(
+    'has its launch once accepted, for no handler (%#)',
+    async (auth) => {
+      const socket = await start(auth);
+      const { call } = await server.connect(launch().query);
+      expect([await call('guarded'), idOf(socket())]).toEqual([42, 42]);
+      expect(JSON.stringify(socket().data ?? {})).toBe('{}');
+      expect([await call('forgotten'), await call('open')]).toEqual([
+        'Internal server error',
+        null,
+      ]);
+    },
+  );
+
+  test.each([
+    ['forged', forged()],
+    ['expired', expired()],
+    ['banned', launch({ vk_user_id: 13 })],
+    ['not loaded', launch({ vk_user_id: 500 })],
+  ])('has none when it is %s', async (_, { query }) => {
+    const socket = await start({ loadUser });
+    await (
+      await server.connect(query)
+    ).refused;
+    expect(idOf(socket())).toBeNull();
+  });
+});
+
+test('a socket has no launch while loadUser decides, nor after a later refusal', async () => {
+  const middlewareOf = async (options) => {
+    const module = Test.createTestingModule({ imports: [VkAuthModule.forRoot(options)] });
+    return promisify((await module.compile()).get(VkSocketAuth).middleware());
+  };
+  const ours = await middlewareOf({ ...APP, loadUser: async () => ({}) });
+  const others = await middlewareOf(OTHER_APP);
+  const socket = { handshake: { auth: { launchParams: launch().query } } };
+  const accepted = ours(socket);
+  expect([idOf(socket), await accepted, idOf(socket)]).toEqual([null, undefined, 42]);
+  await expect(others(socket)).rejects.toThrow('Invalid VK launch');
+  expect(idOf(socket)).toBeNull();
+});
+
 test('finds nothing in what a client can send', () => {
-  const { params } = launch();
-  for (const source of [undefined, {}, { req: 1 }, { headers: {}, launch: params, user: params }]) {
+  const { params, query } = launch();
+  const socket = { handshake: { auth: { launchParams: query } }, data: { launch: params } };
+  for (const source of [
+    undefined,
+    socket,
+    {},
+    { req: 1 },
+    { headers: {}, launch: params, user: params },
+  ]) {
     expect(getVkLaunch(source)).toBeUndefined();
   }
 });
