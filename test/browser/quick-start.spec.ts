@@ -55,4 +55,11 @@ test.each([
   const app = await openApp(dev.url);
   await app.getByText(promise.exec(text)[1]).waitFor();
   expect(await page.getByRole('alert').textContent()).toBe('');
+  const typeOf = async (path) =>
+    (await fetch(`http://127.0.0.1:${port}${path}`)).headers.get('content-type');
+  expect(await Promise.all(['/me?a', '/me/a', '/menu'].map(typeOf))).toEqual(
+    ['json', 'json', 'html'].map((type) => expect.stringContaining(type)),
+  );
+  // The front end's other recipes import these two.
+  expect(await app.evaluate("import('/src/vk.ts').then(Object.keys)")).toEqual(['API', 'vk']);
 });
