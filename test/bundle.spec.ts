@@ -68,13 +68,20 @@ test.each(['esm', 'cjs'])(
   },
 );
 
-test('the client is under 2.5 KB, minified and gzipped', async () => {
+async function clientBundle(names) {
   const { outputFiles } = await build({
-    entryPoints: ['dist/esm/client/index.js'],
+    stdin: { contents: `export { ${names} } from './dist/esm/client/index.js';`, resolveDir: '.' },
     bundle: true,
     minify: true,
     format: 'esm',
     write: false,
   });
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(2500);
+  return outputFiles[0].text;
+}
+
+test('createVkClient is under 2.5 KB, minified and gzipped, and brings no socket code', async () => {
+  const code = await clientBundle('createVkClient');
+  expect(gzipSync(code).length).toBeLessThan(2500);
+  expect(code).not.toMatch(/connect|socket/i);
+  expect(await clientBundle('connectVkSocket')).toContain('connect_error');
 });

@@ -20,7 +20,7 @@ test('the public surface', () => {
     'VkUser',
     'getVkLaunch',
   ]);
-  expect(Object.keys(client)).toEqual(['createVkClient']);
+  expect(Object.keys(client).sort()).toEqual(['connectVkSocket', 'createVkClient']);
   expect(Object.keys(payments).sort()).toEqual(['VkPayment', 'VkPaymentError', 'VkPaymentWebhook']);
   expect(Object.keys(testing).sort()).toEqual([
     'fakeVkGuard',

@@ -1,5 +1,5 @@
 import { expiryIn401, hasExpiryInErrors, isGraphql } from './expiry.js';
-import { keepLaunch } from './keeper.js';
+import { keepers, keepLaunch } from './keeper.js';
 import { isSameOrigin, narrowReferrer } from './request.js';
 import type { VkClient, VkClientOptions } from './types.js';
 
@@ -62,6 +62,7 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
     return second;
   }
 
+  keepers.set(keeper.handOut, keeper);
   return { getLaunch: keeper.handOut, fetch: fetchWithLaunch };
 }
 

@@ -13,6 +13,8 @@ const RETRY_MS = 300;
 export interface Keeper {
   /** Calls to the bridge so far. Only the failure of a later one says anything about a request. */
   calls(): number;
+  /** Asks nothing. It is a tuple because names would be in every bundle. */
+  held(): [launch: string, isExpired: boolean, endsAt: number, ttl: number, now: () => number];
   /** The launch for a request whose reply the client will read. */
   get(): Promise<string>;
   /** The launch for a call whose reply the client will not see. It is `getLaunch`. */
@@ -24,6 +26,9 @@ export interface Keeper {
   /** A guess by a reply's `Date` header or, without one, by the device's clock. */
   seemsExpired(date: string | null): boolean;
 }
+
+/** By `getLaunch`, so that a socket can time its launch with no new member in `VkClient`. */
+export const keepers = new WeakMap<object, Keeper>();
 
 export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): Keeper {
   const ttl = Number(String(options.ttlSeconds ?? '').trim() || 3600) * 1000;
@@ -133,6 +138,7 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
   return {
     get,
     calls: () => calls,
+    held: () => [launch, isExpired, endsAt, ttl, now],
     handOut(refused) {
       markExpired(isOutlived() ? launch : refused);
       return get();

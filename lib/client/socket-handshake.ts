@@ -1,0 +1,91 @@
+// Puts the launch into a socket's handshake, and never lets two handshakes overlap. On a second one
+// the server either opens a second socket, or closes the connection that all namespaces share.
+import type { WholeSocket } from './socket.types.js';
+
+// socket.io's packet types.
+const CONNECT = 0;
+const DISCONNECT = 1;
+const CONNECT_ERROR = 4;
+/** The server acts on a DISCONNECT a tick late, so a CONNECT must not reach it in the same read. */
+const GAP_MS = 100;
+
+export interface Handshake {
+  /** socket.io's own `connect()`, as soon as the connection can take it. */
+  open(): void;
+  /** socket.io's own `disconnect()`. It leaves no timer. */
+  close(): void;
+}
+
+/** Where `getLaunch` gives nothing, no handshake is sent and `onNoLaunch` is called. */
+export function takeOverHandshake(
+  socket: WholeSocket,
+  getLaunch: () => Promise<string>,
+  onSent: (launch: string) => void,
+  onNoLaunch: () => void,
+): Handshake {
+  const connect = socket.connect.bind(socket);
+  const disconnect = socket.disconnect.bind(socket);
+  const send = socket.packet.bind(socket);
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  let turn = 0;
+  /** The connection on which a handshake awaits its answer, and the one that was just left. */
+  let askedOn: object | undefined, leftOn: object | undefined;
+  /** The socket was closed before that answer came. */
+  let isAbandoned = false;
+
+  const isOpen = (engine: object | undefined): boolean =>
+    engine === socket.io.engine && socket.io.engine?.readyState === 'open';
+
+  // With `autoConnect`, on a connection that was open, socket.io has already sent one.
+  const isEarly = socket.active && !socket.connected && typeof socket.auth !== 'function';
+  if (isEarly && isOpen(socket.io.engine)) askedOn = socket.io.engine;
+
+  // Here and not in `auth`, which so stays the app's own to read, change and replace.
+  socket.packet = (packet) => {
+    if (packet.type !== CONNECT) {
+      send(packet);
+      return;
+    }
+    const [own, { engine }] = [++turn, socket.io];
+    void getLaunch().then((launchParams) => {
+      if (own !== turn || !socket.active || socket.connected) return;
+      if (!isOpen(engine) || isOpen(askedOn)) return;
+      if (launchParams) {
+        [askedOn, isAbandoned] = [engine, false];
+        onSent(launchParams);
+        send({ ...packet, data: { ...packet.data, launchParams } });
+      } else onNoLaunch();
+    });
+  };
+
+  socket.io.on('packet', ({ nsp, type }) => {
+    if (nsp !== socket.nsp || (type !== CONNECT && type !== CONNECT_ERROR)) return;
+    if (isAbandoned && isOpen(askedOn) && type === CONNECT) {
+      send({ type: DISCONNECT }); // Or the server would keep a socket that nobody listens to.
+      leftOn = askedOn;
+    }
+    askedOn = undefined;
+  });
+
+  function open(): void {
+    if (timer) return;
+    if (isOpen(leftOn) || (isAbandoned && isOpen(askedOn))) {
+      leftOn = undefined;
+      timer = setTimeout(() => {
+        timer = undefined;
+        open();
+      }, GAP_MS);
+    } else connect();
+  }
+
+  function close(): void {
+    clearTimeout(timer);
+    if (socket.connected || timer) leftOn = socket.io.engine;
+    timer = undefined;
+    turn++;
+    isAbandoned = true;
+    disconnect();
+  }
+
+  return { open, close };
+}

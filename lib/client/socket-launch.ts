@@ -1,0 +1,66 @@
+// What a socket knows of the launch in its handshake. With a client that is not from
+// `createVkClient`, such as a mock, that is only what `getLaunch` and the server say.
+import { type Keeper, keepers } from './keeper.js';
+import type { VkClient } from './types.js';
+
+export interface SocketLaunch {
+  /** One that the server has not called expired, or nothing. It never rejects. */
+  readonly get: () => Promise<string>;
+  /** The same for a socket that is idle, where the clock alone should cause no `onExpired`. */
+  poll(): Promise<string>;
+  /** The client's present one. It asks nothing. */
+  peek(): string | undefined;
+  /** The one in the last handshake. */
+  sent(): string;
+  readonly markSent: (launch: string) => void;
+  markExpired(): void;
+  /** Whether each `poll` would call the bridge. */
+  isLacking(): boolean;
+  /** Whether the one that was sent has expired, or is within moments of it. */
+  isOver(): boolean;
+  /** Whether a message should wait for a new handshake. */
+  isUnfit(): boolean;
+}
+
+export function socketLaunch(vk: VkClient): SocketLaunch {
+  const keeper = keepers.get(vk.getLaunch);
+  const held = (): ReturnType<Keeper['held']> | [] => keeper?.held() ?? [];
+  const [, , , ttl = Infinity, now = Date.now] = held();
+  // vk_ts is rounded down to its second, and a launch takes some time to arrive.
+  const doubt = 1000 + Math.min(2000, ttl / 10);
+  let sent = '';
+  let refused: string | undefined;
+  let overAt = Infinity;
+  let unfitAt = Infinity;
+
+  async function get(): Promise<string> {
+    try {
+      const launch = await vk.getLaunch(refused);
+      return launch === refused ? '' : launch;
+    } catch {
+      return '';
+    }
+  }
+
+  return {
+    get,
+    poll: () => (keeper && sent !== refused ? keeper.get() : get()),
+    peek: () => held()[0],
+    sent: () => sent,
+    markSent(launch) {
+      const [, , guess = Infinity] = held();
+      // If the server accepts a launch that seems expired, the clock or the TTL is wrong.
+      const endsAt = guess > now() ? guess : now() + ttl;
+      sent = launch;
+      overAt = endsAt - doubt;
+      // Or in its last moments each message would cause a handshake of its own.
+      unfitAt = overAt > now() ? overAt : endsAt;
+    },
+    markExpired() {
+      refused = sent;
+    },
+    isLacking: () => sent === refused || !!held()[1],
+    isOver: () => sent === refused || now() >= overAt,
+    isUnfit: () => sent === refused || now() >= unfitAt,
+  };
+}

@@ -1,0 +1,141 @@
+// Decides when a socket connects anew. A lost connection is left to socket.io's own reconnection.
+import { takeOverHandshake } from './socket-handshake.js';
+import { socketLaunch } from './socket-launch.js';
+import type { ClientSocket, WholeSocket } from './socket.types.js';
+import type { VkClient } from './types.js';
+
+const EXPIRED = 'VK_LAUNCH_EXPIRED';
+/** How often the launch is looked at. That calls the bridge only when the launch is due. */
+const TICK_MS = 500;
+/** The longest pauses: for want of a launch, after a 5xx, and while the socket is still up. */
+const MAX_MS = { launch: 5000, server: 10_000, connected: 60_000 };
+
+const clients = new WeakMap<object, VkClient['getLaunch']>();
+
+/**
+ * Connects a socket.io client with the launch, and keeps it connected: it connects anew before the
+ * launch expires, and tries again after an expiry or a 5xx. After any other refusal, and after
+ * `socket.disconnect()`, the socket stays down until `socket.connect()`.
+ *
+ * A message that is in flight at a reconnection may fail, and is not repeated.
+ *
+ * @example
+ * export const socket = io(API, { transports: ['websocket'], autoConnect: false });
+ * connectVkSocket(socket, vk);
+ */
+export function connectVkSocket(socket: ClientSocket, vk: VkClient): void {
+  const whole = socket as unknown as WholeSocket;
+  if (!hasMethod(socket, 'packet') || !hasMethod(vk, 'getLaunch')) {
+    throw new TypeError('connectVkSocket takes a socket from io(), and then a VK client.');
+  }
+  if (!clients.has(socket)) {
+    clients.set(socket, vk.getLaunch);
+    keepConnected(whole, vk);
+  } else if (clients.get(socket) !== vk.getLaunch) {
+    throw new TypeError('connectVkSocket: this socket already has another VK client.');
+  }
+  socket.connect();
+}
+
+const hasMethod = (value: unknown, name: string): boolean =>
+  typeof (value as Record<string, unknown> | null | undefined)?.[name] === 'function';
+
+function keepConnected(socket: WholeSocket, vk: VkClient): void {
+  const launch = socketLaunch(vk);
+  const handshake = takeOverHandshake(socket, launch.get, launch.markSent, () => {
+    handshake.close();
+    retry(MAX_MS.launch);
+  });
+  let isWanted = false;
+  let failures = 0;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  let turn = 0;
+
+  /** Cancels the next check, and the outcome of one that is under way. */
+  function cancel(): number {
+    clearTimeout(timer);
+    return ++turn;
+  }
+
+  /** A new launch, which a request or the user's return may bring, cuts the pause short. */
+  function checkAfter(ms: number, known = launch.peek()): void {
+    cancel();
+    const step = Math.min(ms, TICK_MS);
+    timer = setTimeout(() => {
+      if (ms > step && launch.peek() === known) checkAfter(ms - step, known);
+      else void check();
+    }, step);
+  }
+
+  function retry(maxMs: number): void {
+    // At once the first time. Then spread out, so that an app's users do not all come together.
+    const ms = failures++ && Math.min(maxMs, TICK_MS * 2 ** (failures - 2));
+    checkAfter(ms * (1 - Math.random() / 4));
+  }
+
+  async function check(): Promise<void> {
+    const own = cancel();
+    const next = await (socket.connected ? launch.poll() : launch.get());
+    if (own !== turn) return;
+    if (next && !(socket.connected && next === launch.sent())) reconnect();
+    else if (!socket.connected) retry(MAX_MS.launch);
+    else if (launch.isLacking()) retry(MAX_MS.connected);
+    else checkAfter(TICK_MS);
+  }
+
+  function reconnect(): void {
+    cancel();
+    if (socket.connected) handshake.close();
+    if (isWanted) handshake.open(); // The app has heard `disconnect`, and may have had its say.
+  }
+
+  socket.on('connect', () => {
+    failures = 0;
+    if (socket.connected) checkAfter(TICK_MS);
+  });
+
+  socket.on('exception', (refusal) => {
+    if (refusal?.errorCode !== EXPIRED || !socket.connected) return;
+    launch.markExpired();
+    void check();
+  });
+
+  socket.on('connect_error', ({ data }) => {
+    const isExpiry = data?.errorCode === EXPIRED;
+    if (isExpiry) launch.markExpired();
+    if (socket.active || !isWanted) return;
+    // An `autoConnect` may have sent a handshake of its own, with no launch.
+    if (isExpiry || !launch.sent()) retry(MAX_MS.launch);
+    else if (Number(data?.statusCode) >= 500) retry(MAX_MS.server);
+  });
+
+  socket.on('disconnect', (reason) => {
+    cancel();
+    if (reason !== 'io server disconnect' || !launch.isOver()) return;
+    launch.markExpired();
+    if (isWanted && !socket.active) retry(MAX_MS.launch);
+  });
+
+  // No timer can renew in time in the background, or on a device that sleeps. socket.io holds a
+  // message for as long as the socket is down, so it goes out after the next handshake.
+  const emit = socket.emit.bind(socket);
+  socket.emit = (...args) => {
+    if (socket.connected && launch.isUnfit()) reconnect();
+    return emit(...args);
+  };
+
+  // socket.io has no event for these two on a socket that is down.
+  socket.connect = () => {
+    isWanted = true;
+    if (socket.connected) checkAfter(TICK_MS);
+    else reconnect();
+    return socket;
+  };
+  socket.disconnect = () => {
+    isWanted = false;
+    failures = 0;
+    cancel();
+    handshake.close();
+    return socket;
+  };
+}

@@ -1,0 +1,85 @@
+// A chat on real socket.io, and clients of it. Tests move the clock of both, and timers stay real.
+import { jest } from '@jest/globals';
+import { Inject, UseGuards } from '@nestjs/common';
+import {
+  MessageBody,
+  SubscribeMessage,
+  WebSocketGateway,
+  WebSocketServer,
+} from '@nestjs/websockets';
+import { getVkLaunch, VkAuthModule, VkLaunchGuard, VkSocketAuth } from 'nestjs-vk-auth';
+import { createVkClient } from 'nestjs-vk-auth/client';
+import { Manager } from 'socket.io-client';
+import { boot } from './apps.js';
+import { fresh } from './client.js';
+import { APP, launch } from './launches.js';
+
+export const signedNow = () => fresh({ vk_ts: new Date(Date.now()) });
+export const next = (socket, event) => new Promise((resolve) => socket.once(event, resolve));
+
+export function skip(ms) {
+  const now = Date.now.getMockImplementation?.() ?? Date.now;
+  jest.spyOn(Date, 'now').mockImplementation(() => now() + ms);
+}
+
+export async function bootChat(auth = {}) {
+  const chat = { loadUser: () => ({}), handshakes: [], heard: [], rooms: {} };
+  const gateways = ['/', '/games'].map((namespace) => {
+    // Or a jump of the clock would look like a lost connection, and socket.io would renew it.
+    @WebSocketGateway({ namespace, pingInterval: 1e9 })
+    @UseGuards(VkLaunchGuard)
+    class Gateway {
+      @WebSocketServer() server;
+      @Inject(VkSocketAuth) sockets;
+
+      afterInit(server) {
+        chat.rooms[namespace] = server;
+        server.use((socket, go) => (chat.handshakes.push(socket), go()));
+        server.use(this.sockets.middleware());
+      }
+
+      handleConnection(socket) {
+        socket.join(`user:${getVkLaunch(socket).vk_user_id}`);
+      }
+
+      @SubscribeMessage('say')
+      say(@MessageBody() text) {
+        chat.heard.push(text);
+        return { text };
+      }
+    }
+    return Gateway;
+  });
+  const options = { ...APP, ...auth, loadUser: (given) => chat.loadUser(given) };
+  const server = await boot({ imports: [VkAuthModule.forRoot(options)], providers: gateways });
+  const sockets = [];
+
+  /** A page, whose sockets share a connection. `bridge` is how its VK answers. */
+  function open(clientOptions = {}, managerOptions = {}) {
+    const page = { bridge: signedNow, asked: 0, reports: 0, refusals: [] };
+    page.vk = createVkClient({
+      bridge: {
+        send: () => (page.asked++, page.bridge()),
+        subscribe: (listener) => (page.tell = (type) => listener({ detail: { type } })),
+      },
+      launch: launch({ vk_ts: new Date(Date.now()) }).query,
+      onExpired: () => page.reports++,
+      ...clientOptions,
+    });
+    page.manager = new Manager(server.url, {
+      transports: ['websocket'],
+      autoConnect: false,
+      reconnectionDelay: 50,
+      ...managerOptions,
+    });
+    page.socket = (namespace = '/', socketOptions = {}) => {
+      const socket = page.manager.socket(namespace, socketOptions);
+      socket.on('exception', ({ errorCode }) => page.refusals.push(errorCode));
+      return (sockets.push(socket), socket);
+    };
+    return page;
+  }
+
+  const close = () => (sockets.forEach((socket) => socket.disconnect()), server.close());
+  return Object.assign(chat, { app: server.app, url: server.url, open, close });
+}
