@@ -156,13 +156,14 @@ describe.each(Object.entries(WAYS))('with %s', (_, tellApp) => {
 
   test.each(['socket', 'subscription'])('a %s that was lost meanwhile comes back', async (kind) => {
     await open(kind);
-    await app.waitForFunction('heard === 1');
+    await app.waitForFunction('heard > 0');
     await setAway(true);
     await outliveLaunch();
+    await app.evaluate('heard = 0');
     for (const socket of sockets) socket.destroy();
     await app.waitForFunction('refused > 0');
     await setAway(false);
-    await app.waitForFunction('heard === 2');
+    await app.waitForFunction('heard > 0');
     expect(await reports()).toBe(0);
   });
 

@@ -18,12 +18,12 @@ const example = examplesOf('docs/front-end.md', FOLDER);
 const { ChatGateway } = await examplesOf('docs/transports.md', `${FOLDER}-server`)('chat.gateway');
 
 const MAIN = `
-  import { me } from './vk.js';
+  import { me, vk } from './vk.js';
   import { http } from './http.js';
   import { ask, subscribe } from './graphql.js';
-  import { call, socket } from './socket.js';
+  import { socket } from './socket.js';
 
-  window.examples = { me, http, ask, subscribe, call, socket };`;
+  window.examples = { me, vk, http, ask, subscribe, socket };`;
 
 @Controller('me')
 class MeController {
@@ -57,7 +57,8 @@ const fillIn = (name, from, to) => editFile(join(FOLDER, name), (code) => code.r
 
 beforeAll(async () => {
   front = kept(
-    await serve(({ url }, response) => {
+    await serve(({ url, headers }, response) => {
+      if (url === '/referer') return response.end(JSON.stringify(headers.referer));
       const isScript = url === '/main.js';
       response.setHeader('Content-Type', isScript ? 'text/javascript' : 'text/html');
       // The laxest policy, so that only the client keeps the page's address out of Referer.
@@ -83,6 +84,15 @@ beforeAll(async () => {
 });
 afterAll(() => api?.close());
 
+let stale;
+/** Of a local VK that opens the app expired, and has no fresh launch. */
+async function staleUrl() {
+  const replies = resolve(FOLDER, 'replies.json');
+  writeFileSync(replies, '{ "VKWebAppGetLaunchParams": { "error_type": "client_error" } }');
+  stale ??= await startPackedDev([front.url, 'vk_ts=1700000000', '--replies', replies]);
+  return stale.url;
+}
+
 const CALLS = {
   fetch: 'examples.me().then(({ id }) => id)',
   axios: "examples.http.get('/me').then(({ data }) => data.id)",
@@ -90,13 +100,13 @@ const CALLS = {
   subscription: `(async () => {
     for await (const { data } of examples.subscribe('subscription { guarded }')) return data?.guarded;
   })()`,
-  socket: "examples.call('me').then(({ id }) => id)",
+  socket: "examples.socket.emitWithAck('me').then(({ id }) => id)",
 };
 
 const refreshes = async () => (await log()).split('VKWebAppGetLaunchParams').length - 1;
 const statusOf = async (launch) =>
   (await api.get('/me', { authorization: launch })).body.errorCode ?? 'valid';
-const launchIn = (app) => app.evaluate('new Promise(examples.socket.auth)');
+const launchIn = (app) => app.evaluate('examples.vk.getLaunch()');
 async function outlive(launch) {
   while ((await statusOf(launch)) === 'valid') await sleep(200);
   expect(await statusOf(launch)).toBe('VK_LAUNCH_EXPIRED');
@@ -107,11 +117,23 @@ test('every kind of call goes on working through two expiries', async () => {
   const callAll = () => Promise.all(Object.values(CALLS).map((code) => app.evaluate(code)));
   expect(await callAll()).toEqual([42, 42, 42, 42, 42]);
   for (let expiry = 1; expiry <= 2; expiry++) {
-    await outlive((await launchIn(app)).launchParams);
     const before = await refreshes();
+    await outlive(await launchIn(app));
     expect(await callAll()).toEqual([42, 42, 42, 42, 42]);
     expect(await refreshes()).toBeGreaterThan(before);
   }
+});
+
+test("a notice reaches its user's room alone", async () => {
+  const app = await openApp(dev.url);
+  await app.evaluate(
+    "notices = []; void examples.socket.on('notice', (text) => notices.push(text))",
+  );
+  await app.evaluate(CALLS.socket);
+  api.app.get(ChatGateway).notify(43, 'theirs');
+  api.app.get(ChatGateway).notify(42, 'mine');
+  await app.waitForFunction('notices.length > 0');
+  expect(await app.evaluate('notices')).toEqual(['mine']);
 });
 
 describe('a client that does not know how short the TTL is', () => {
@@ -162,7 +184,7 @@ describe('a client that does not know how short the TTL is', () => {
   test('connects again after a message gets VK_LAUNCH_EXPIRED', async () => {
     const app = await openApp(dev.url);
     expect(await app.evaluate(CALLS.socket)).toBe(42);
-    await outlive((await launchIn(app)).launchParams);
+    await outlive(await launchIn(app));
     const refusal = await app.evaluate(`(async () => {
       const next = (event) => new Promise((done) => examples.socket.once(event, done));
       examples.socket.emit('me');
@@ -179,6 +201,27 @@ test('Referer is the origin alone', async () => {
     "Promise.all([examples.me(), examples.http.get('/me').then(({ data }) => data)])",
   );
   expect(referers).toEqual(Array(2).fill({ id: 42, referer: `${front.url}/` }));
+});
+
+test("a caller's stricter Referer stays, and never holds the launch", async () => {
+  const app = await openApp(dev.url);
+  const refererWith = (init, path) =>
+    app.evaluate(`examples.vk.fetch('${path}', ${JSON.stringify(init)}).then((r) => r.json())`);
+  const sameOrigin = { referrerPolicy: 'same-origin' };
+  expect(await refererWith({ referrer: '' }, '/me')).toEqual({ id: 42 });
+  expect(await refererWith(sameOrigin, '/me')).toEqual({ id: 42 });
+  expect(await refererWith(sameOrigin, `${front.url}/referer`)).toBe(`${front.url}/`);
+});
+
+test("an error in onExpired reaches the page's handler, and the caller gets its reply", async () => {
+  await page.routeWebSocket(/socket\.io/, () => undefined);
+  const app = await openApp(await staleUrl());
+  const outcome = await app.evaluate(`(async () => {
+    window.alert = () => { throw new Error('Mine'); };
+    const heard = new Promise((done) => (onerror = (message) => (done(message), true)));
+    return [(await examples.vk.fetch('/me')).status, await heard];
+  })()`);
+  expect(outcome).toEqual([401, 'Uncaught Error: Mine']);
 });
 
 test('axios gives another origin no launch, even where that calls it expired', async () => {
@@ -210,12 +253,9 @@ test.each([
 ])(
   'with %s, the app is asked to try again when the bridge has no fresh launch',
   async (_, code) => {
-    const replies = resolve(FOLDER, 'replies.json');
-    writeFileSync(replies, '{ "VKWebAppGetLaunchParams": { "error_type": "client_error" } }');
-    const stale = await startPackedDev([front.url, 'vk_ts=1700000000', '--replies', replies]);
     const alerts = [];
     await page.exposeFunction('alert', (words) => alerts.push(words));
-    const app = await openApp(stale.url);
+    const app = await openApp(await staleUrl());
     expect(await app.evaluate(code)).toMatchObject({ errorCode: 'VK_LAUNCH_EXPIRED' });
     while (alerts.length === 0) await sleep(20);
     expect(alerts).toEqual(['VK did not answer. Please try again.']);
