@@ -160,6 +160,18 @@ describe.each([
     expect(requests).toMatchObject([{ status: 200, sent: 1 }, { status: 'ok' }]);
   });
 
+  test("a slow answer is still awaited when a return's own calls fail", async () => {
+    const app = openApp(host);
+    await pass(HOUR + 1000);
+    app.bridge = 'slow';
+    const request = app.fetch();
+    await pass(50);
+    app.bridge = 'failing';
+    app.tell(false);
+    await pass(5000);
+    expect([request, app.reports]).toEqual([{ status: 200, sent: 1, took: 4900 }, []]);
+  });
+
   test('endless events hold no request for ever', async () => {
     const app = openApp(host);
     await pass(HOUR + 1000);

@@ -15,7 +15,7 @@ const page = (): { href: string; search: string } | undefined =>
  * const response = await vk.fetch('/me');
  */
 export function createVkClient(options: VkClientOptions = {}): VkClient {
-  const keeper = keepLaunch({ ...options, launch: options.launch ?? page()?.search });
+  const keeper = keepLaunch(options, options.launch ?? page()?.search ?? '');
   const header = options.header?.trim() || 'authorization';
   const isStandard = header.toLowerCase() === 'authorization';
 

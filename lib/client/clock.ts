@@ -4,7 +4,7 @@
  */
 export function steadyClock(): () => number {
   let setBack = 0;
-  let lastGap = Infinity;
+  let lastGap = 0;
   return () => {
     const gap = performance.now() - Date.now();
     if (gap - lastGap > 1000) setBack += gap - lastGap; // Less is the clocks' own jitter.

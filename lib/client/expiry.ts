@@ -18,11 +18,14 @@ export interface Expiry {
 
 /** GraphQL refuses inside a 200, so its replies have to be read. */
 export async function isGraphql(request: Request, body: unknown): Promise<boolean> {
-  const { url, headers } = request;
-  if (/graphql/i.test(url + String(headers.get('accept'))) || GRAPHQL.test(url)) return true;
-  if (typeof body === 'string') return GRAPHQL.test(body);
-  // A body that came inside a Request has to be read, which an upload is spared.
-  return hasType(request, /json|text\/plain/i) && GRAPHQL.test(await peek(request));
+  return (
+    /graphql/i.test(request.url + String(request.headers.get('accept'))) ||
+    GRAPHQL.test(request.url) ||
+    // A body that came inside a Request has to be read, which an upload is spared.
+    (typeof body === 'string'
+      ? GRAPHQL.test(body)
+      : hasType(request, /json|plain/i) && GRAPHQL.test(await peek(request)))
+  );
 }
 
 const hasType = ({ headers }: Message, type: RegExp): boolean =>
@@ -44,9 +47,10 @@ export async function expiryIn401(
 export async function hasExpiryInErrors(response: Response): Promise<boolean> {
   if (!hasType(response, /[/+]json/i)) return false;
   const text = await peek(response);
-  if (!text.includes(EXPIRED)) return false;
-  const errors = [parse(text)].flat().flatMap((one) => one?.errors ?? []); // A batch is a list.
-  return errors.some((error) => error?.extensions?.errorCode === EXPIRED);
+  const replies = text.includes(EXPIRED) ? [parse(text)].flat() : []; // A batch is a list.
+  return replies
+    .flatMap((one) => one?.errors)
+    .some((error) => error?.extensions?.errorCode === EXPIRED);
 }
 
 function parse(text: string): Body | undefined {

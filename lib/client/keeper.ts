@@ -30,14 +30,17 @@ export interface Keeper {
 /** By `getLaunch`, so that a socket can time its launch with no new member in `VkClient`. */
 export const keepers = new WeakMap<object, Keeper>();
 
-export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): Keeper {
-  const ttl = Number(String(options.ttlSeconds ?? '').trim() || 3600) * 1000;
+export function keepLaunch(
+  { bridge, onExpired, ttlSeconds }: VkClientOptions,
+  first: string,
+): Keeper {
+  const ttl = Number(String(ttlSeconds ?? '').trim() || 3600) * 1000;
   if (!(ttl >= 0)) throw new TypeError('createVkClient: ttlSeconds must be 0 or more.');
   // vk_ts is rounded down to its second.
   const margin = Math.min(60_000, 1000 + ttl / 5);
 
   const now = steadyClock();
-  let launch = launchIn(options.launch?.replace(/^[^?&=]*\?|#.*/g, '') ?? '');
+  let launch = launchIn(first.replace(/^[^?&=]*\?|#.*/g, ''));
   /** By VK's clock. */
   let issuedAt = signedAt(launch);
   // A phone's clock may be hours off, so a launch is timed from its arrival wherever that is known.
@@ -56,6 +59,8 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
   /** Or every request would wait for a bridge that has nothing to give. */
   let pause = 0;
   let pausedAt = 0;
+  /** Unanswered calls. While a return has left one, the failure of another ends no wait. */
+  const open = new Set<unknown>();
   const waiting: (() => void)[] = [];
 
   const isAway = watchBackground(bridge, () => {
@@ -83,17 +88,20 @@ export function keepLaunch({ bridge, onExpired, ...options }: VkClientOptions): 
     const own = (timer = setTimeout(take, BRIDGE_MS, ''));
     await Promise.resolve(); // So that the call counts for all the requests that start together.
     if (!isRetry) calls++;
+    open.add(own);
     const answer = await askBridge(bridge);
+    open.delete(own);
     if (timer === own && bridge && !answer && !isRetry) {
       // A call can fail for no other reason than that it came at the moment of a return.
       clearTimeout(timer);
       timer = setTimeout(() => void ask(true), RETRY_MS);
-    } else if (timer === own || isNewer(answer)) take(answer); // A late one must be newer.
+    } else if ((timer === own && (answer || !open.size)) || isNewer(answer)) take(answer);
   }
 
   function take(answer: string): void {
     clearTimeout(timer);
     timer = undefined;
+    open.clear();
     pausedAt = Date.now();
     // A pause that begins while the launch is valid does not outlast it.
     pause = Math.min(margin / 2, endsAt > now() ? endsAt - now() : margin);

@@ -10,11 +10,10 @@ export const isSameOrigin = (href: string, base: string | undefined): boolean =>
 
 /** The page's address is a credential, so `Referer` is the origin, or less if the caller says so. */
 export function narrowReferrer({ referrer, referrerPolicy }: Request, page?: string): RequestInit {
-  // This policy sends the whole address to the page's own origin.
-  if (referrerPolicy === 'same-origin') {
-    return { referrerPolicy, referrer: referrer && (originOf(page) ?? '') };
+  // This policy would send the whole address to the page's own origin.
+  if (referrer && referrerPolicy === 'same-origin') referrer = originOf(page) ?? '';
+  if (referrerPolicy !== 'same-origin' && referrerPolicy !== 'no-referrer') {
+    referrerPolicy = /strict|downgrade/.test(referrerPolicy) ? 'strict-origin' : 'origin';
   }
-  if (referrerPolicy === 'no-referrer') return { referrerPolicy };
-  const isStrict = /strict|downgrade/.test(referrerPolicy);
-  return { referrer, referrerPolicy: isStrict ? 'strict-origin' : 'origin' };
+  return { referrer, referrerPolicy };
 }
