@@ -26,13 +26,16 @@ async function connected(...given) {
   return started;
 }
 
+const isSocketCode = () =>
+  /lib.client.socket/.test(new Error().stack.split('\n').slice(0, 9).join());
+
 /** Gives a function that counts the client's timers which have neither run nor been cleared. */
 function watchTimers() {
   const [set, clear, live] = [setTimeout, clearTimeout, new Set()];
   jest.spyOn(globalThis, 'clearTimeout').mockImplementation((id) => (live.delete(id), clear(id)));
   jest.spyOn(globalThis, 'setTimeout').mockImplementation((run, ms, ...rest) => {
     const id = set(() => (live.delete(id), run(...rest)), ms);
-    if (/lib.client.socket/.test(new Error().stack.split('\n').slice(0, 9).join())) live.add(id);
+    if (isSocketCode()) live.add(id);
     return id;
   });
   return () => live.size;
@@ -63,7 +66,7 @@ describe('a launch that runs out', () => {
     page.bridge = failing;
     page.tell('VKWebAppViewHide');
     skip(5 * HOUR);
-    await until(() => page.asked === 2);
+    await until(() => page.asked >= 2);
     chat.rooms['/'].emit('notice', 'news');
     expect(await next(socket, 'notice')).toBe('news');
     const said = say(socket);
@@ -102,7 +105,7 @@ describe('a launch that runs out', () => {
 test('with no launch it sends no handshake, and connects once the bridge gives one', async () => {
   const page = Object.assign(chat.open({ launch: '' }), { bridge: failing });
   const said = say(start(page).socket);
-  await until(() => page.asked === 4);
+  await until(() => page.asked >= 4);
   page.bridge = signedNow;
   await said;
   expect([chat.heard, chat.handshakes.length]).toEqual([['hi'], 1]);
@@ -123,13 +126,35 @@ test('a launch that only seems expired, with a dead bridge, costs one handshake'
   expect([chat.handshakes.length, page.asked, page.reports]).toEqual([1, 2, 0]);
 });
 
+test.each([
+  ['a 5xx', {}, 10_000],
+  ['no launch', { launch: '' }, 5000],
+])('the pauses after %s grow to a limit', async (_, options, limit) => {
+  const [set, pauses] = [setTimeout, [0]];
+  jest.spyOn(globalThis, 'setTimeout').mockImplementation((run, ms, ...rest) => {
+    if (!isSocketCode() || ms > 500) return set(run, ms, ...rest);
+    pauses[pauses.length - 1] += ms;
+    return set(run, 0);
+  });
+  const page = chat.open({ ...options, bridge: undefined });
+  const { getLaunch } = page.vk;
+  const tried = () => pauses.at(-1) > 0 && pauses.push(0);
+  page.vk = { getLaunch: () => (tried(), getLaunch()), fetch };
+  chat.loadUser = down;
+  start(page);
+  await until(() => pauses.length > 8);
+  expect(pauses[0]).toBeLessThanOrEqual(500);
+  for (const pause of pauses.slice(6, 8))
+    expect([pause > 0.7 * limit, pause < limit + 1]).toEqual([true, true]);
+});
+
 describe('a refusal', () => {
   test('with a 5xx is retried, and the messages that waited go out once', async () => {
     const { socket } = await connected();
     chat.loadUser = down;
     skip(2 * HOUR);
     const said = say(socket);
-    await until(() => chat.handshakes.length === 3);
+    await until(() => chat.handshakes.length >= 3);
     chat.loadUser = () => ({});
     await said;
     expect(chat.heard).toEqual(['hi']);
