@@ -7,7 +7,7 @@ import { VkLaunch } from 'nestjs-vk-auth';
 import { ago, clientsOf, failing, fresh, until } from './support/client.js';
 import { serve } from './support/dev.js';
 import { bootGraphql } from './support/graphql-app.js';
-import { expired, forged, HOUR, launch, pairsOf, setClock, verdict } from './support/launches.js';
+import { expired, forged, HOUR, pairsOf, setClock, verdict } from './support/launches.js';
 import { times } from './support/shop.js';
 
 /** Writes a body of its own. Without `Date`, the reply is what a page on another origin sees. */

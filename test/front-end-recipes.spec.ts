@@ -2,14 +2,13 @@
 import { writeFileSync } from 'node:fs';
 import { jest } from '@jest/globals';
 import { ApolloDriver } from '@nestjs/apollo';
-import { Int, Resolver, Subscription } from '@nestjs/graphql';
-import { VkLaunch } from 'nestjs-vk-auth';
 import request from 'supertest';
 import WebSocket from 'ws';
 import { ADAPTERS, boot } from './support/apps.js';
 import { clientsOf, until } from './support/client.js';
 import { bootGraphql } from './support/graphql-app.js';
 import { APP, forged } from './support/launches.js';
+import { NewsResolver } from './support/news.resolver.js';
 import { examplesOf } from './support/recipes.js';
 
 const FOLDER = 'build/recipes/front-end-in-node';
@@ -53,15 +52,6 @@ test.each(ADAPTERS)("CORS on %s admits the app's own hosts, and no others", asyn
 });
 
 describe('a subscription', () => {
-  @Resolver()
-  class NewsResolver {
-    @Subscription(() => Int, { resolve: (id) => id })
-    async *news(@VkLaunch('vk_user_id') id) {
-      yield id;
-      await new Promise(() => {});
-    }
-  }
-
   const NEWS = { done: false, value: { data: { news: 42 } } };
   const sockets = new Set();
   let server, subscribe, use;

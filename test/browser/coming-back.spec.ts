@@ -4,14 +4,13 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ApolloDriver } from '@nestjs/apollo';
 import { Controller, Get } from '@nestjs/common';
-import { Int, Resolver, Subscription } from '@nestjs/graphql';
-import { VkLaunch } from 'nestjs-vk-auth';
 import { bundle, kept, page, setTabHidden } from '../support/browser.js';
 import { failing, fresh } from '../support/client.js';
 import { serve } from '../support/dev.js';
 import { editFile } from '../support/examples.js';
 import { bootGraphql } from '../support/graphql-app.js';
 import { launch } from '../support/launches.js';
+import { NewsResolver } from '../support/news.resolver.js';
 import { examplesOf } from '../support/recipes.js';
 
 const TTL = 3;
@@ -44,15 +43,6 @@ const HOST = `<!doctype html><body><script>
 class MeController {
   @Get()
   me() {}
-}
-
-@Resolver()
-class NewsResolver {
-  @Subscription(() => Int, { resolve: (id) => id })
-  async *news(@VkLaunch('vk_user_id') id) {
-    yield id;
-    await new Promise(() => {});
-  }
 }
 
 let api, front, host, scripts, app, bridge;
