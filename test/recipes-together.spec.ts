@@ -5,6 +5,7 @@ import * as core from '@nestjs/core';
 import { JwtModule, JwtService } from '@nestjs/jwt';
 import { VkGroupRole, VkLaunch, VkOptional, VkPublic } from 'nestjs-vk-auth';
 import request from 'supertest';
+import { DataSource } from 'typeorm';
 import { ADAPTERS, boot, headersOf } from './support/apps.js';
 import { runCli } from './support/cli.js';
 import { APP, APP_ENV, expired, forged, launch, member } from './support/launches.js';
@@ -84,7 +85,7 @@ describe.each(
 )('every recipe beside the shop, on %s with %s', (adapter, binding) => {
   let server, db;
   beforeAll(async () => {
-    const { Database, imports, override } = await shopModules(FOLDER, { apps, getCredential });
+    const { imports, override } = await shopModules(FOLDER, { apps, getCredential });
     const isGlobal = binding === 'APP_GUARD';
     const metadata = {
       imports: [
@@ -104,7 +105,7 @@ describe.each(
     // Swagger's pages on Fastify need one more package.
     const prepare = adapter === 'express' ? setUpSwagger : undefined;
     server = await boot(metadata, { adapter, override, prepare });
-    db = server.app.get(Database);
+    db = server.app.get(DataSource);
   }, 60_000);
   afterAll(() => server.close());
 
@@ -199,7 +200,7 @@ describe.each(
   test('a ban holds for a launch and a token, whatever is cached', async () => {
     const callers = [launch({ vk_user_id: 44 }), await tokenOf(44)];
     for (const caller of callers) await server.get('/notes', caller).expect(200);
-    await db.sql('UPDATE users SET banned = true WHERE vk_id = 44');
+    await db.query('UPDATE users SET banned = true WHERE vk_id = 44');
     for (const caller of callers) {
       for (const path of ['/notes', '/notes/mistake']) await server.get(path, caller).expect(403);
     }

@@ -1,3 +1,5 @@
+import { DataSource } from 'typeorm';
+import { transaction } from '../sample/database/writes.js';
 import { boot } from './support/apps.js';
 import { runCli } from './support/cli.js';
 import { forged, launch } from './support/launches.js';
@@ -5,15 +7,15 @@ import { notify, shopModules, times } from './support/shop.js';
 
 let server, db;
 beforeAll(async () => {
-  const { Database, imports, override } = await shopModules();
+  const { imports, override } = await shopModules();
   server = await boot({ imports }, { override });
-  db = server.app.get(Database);
+  db = server.app.get(DataSource);
 }, 60_000);
-beforeEach(() => db.sql('TRUNCATE users, orders, wallets, subscriptions RESTART IDENTITY'));
+beforeEach(() => db.query('TRUNCATE users, orders, wallets, subscriptions RESTART IDENTITY'));
 afterAll(() => server.close());
 
 const send = (overrides) => notify(server.url, overrides);
-const count = async (table) => Number((await db.sql(`SELECT count(*) FROM ${table}`)).count);
+const count = async (table) => Number((await db.query(`SELECT count(*) FROM ${table}`))[0].count);
 const wallet = async (vk_user_id = 42) =>
   (await server.get('/wallet', launch({ vk_user_id })).expect(200)).body;
 
@@ -21,18 +23,10 @@ const EMPTY = { coins: 0, vip: false };
 const REPLY = { response: { order_id: 5, app_order_id: 1 } };
 const REFUND = { status: 'refunded' };
 
-test.each(["it's", "\\'; DROP TABLE users; --", '$1 $2 $&', 'я', null])(
-  'a read takes %j as a value',
-  async (text) => {
-    const row = await db.read('SELECT $1::text AS text, 1-$2::int AS sum', [text, -1]);
-    expect(row).toEqual({ text, sum: 2 });
-  },
-);
-
 test('a read that fails does not stop the next', async () => {
   for (let i = 0; i < 3; i++) {
-    await expect(db.read('SELECT 1 / $1', [0])).rejects.toThrow('division by zero');
-    expect(await db.read('SELECT 1 / $1 AS one', [1])).toEqual({ one: 1 });
+    await expect(db.query('SELECT 1 / $1', [0])).rejects.toThrow('division by zero');
+    expect(await db.query('SELECT 1 / $1 AS one', [1])).toEqual([{ one: 1 }]);
   }
 });
 
@@ -103,9 +97,9 @@ describe('coins', () => {
   });
 
   test('a database fault grants nothing and asks for a repeat, which succeeds', async () => {
-    await db.sql('ALTER TABLE wallets ADD CONSTRAINT fault CHECK (false)');
+    await db.query('ALTER TABLE wallets ADD CONSTRAINT fault CHECK (false)');
     const reply = await send();
-    await db.sql('ALTER TABLE wallets DROP CONSTRAINT fault');
+    await db.query('ALTER TABLE wallets DROP CONSTRAINT fault');
     expect(reply.error).toMatchObject({ error_code: 1, critical: false });
     expect([await count('orders'), await count('wallets')]).toEqual([0, 0]);
     expect((await send()).response.order_id).toBe(5);
@@ -113,8 +107,31 @@ describe('coins', () => {
   });
 
   test('a transaction that hides a failed statement does not pass for committed', async () => {
-    const work = (sql) => sql('SELECT 1 / 0').catch(() => 'paid');
-    await expect(db.transaction(work)).rejects.toThrow('rolled back');
+    const work = (manager) => manager.query('SELECT 1 / 0').catch(() => 'paid');
+    await expect(transaction(db, work)).rejects.toThrow('aborted');
+  });
+
+  test('an order is not confirmed if its wallet stays as it was', async () => {
+    await send({ receiver_id: 7, order_id: 4 });
+    await db.query('CREATE UNIQUE INDEX fault ON wallets (is_test)');
+    const reply = await send();
+    await db.query('DROP INDEX fault');
+    expect([reply.error?.critical, await count('orders')]).toEqual([false, 1]);
+  });
+
+  test('an item that has left the catalogue is repeated and refunded, but not sold', async () => {
+    await send();
+    const gone = { item: 'gone' };
+    expect([await send(gone), (await wallet()).coins]).toEqual([REPLY, 100]);
+    expect([await send({ ...gone, ...REFUND }), (await wallet()).coins]).toEqual([REPLY, 0]);
+    expect((await send({ ...gone, order_id: 6 })).error.error_code).toBe(20);
+  });
+
+  test('a refund of coins that are spent takes the balance below zero', async () => {
+    await send();
+    await db.query('UPDATE wallets SET coins = 30');
+    await send(REFUND);
+    expect((await wallet()).coins).toBe(-70);
   });
 
   test('a forged order grants nothing', async () => {

@@ -1,16 +1,17 @@
 import { signPhoneNumber } from 'nestjs-vk-auth/testing';
 import request from 'supertest';
+import { DataSource } from 'typeorm';
 import { boot, headersOf } from './support/apps.js';
 import { APP, forged, launch } from './support/launches.js';
 import { shopModules, times } from './support/shop.js';
 
 let server, db;
 beforeAll(async () => {
-  const { Database, imports, override } = await shopModules();
+  const { imports, override } = await shopModules();
   server = await boot({ imports }, { override });
-  db = server.app.get(Database);
+  db = server.app.get(DataSource);
 }, 60_000);
-beforeEach(() => db.sql('TRUNCATE users RESTART IDENTITY'));
+beforeEach(() => db.query('TRUNCATE users RESTART IDENTITY'));
 afterAll(() => server.close());
 
 const profile = async (caller = launch()) =>
@@ -21,11 +22,11 @@ test("a new user's first requests make one row, and a forged one none", async ()
   expect(first).toMatchObject({ vkId: 2 ** 40, phone: null });
   expect(rest).toEqual(Array(19).fill(first));
   await server.get('/profile', forged()).expect(401);
-  expect(await db.sql('SELECT count(*) FROM users')).toEqual({ count: '1' });
+  expect(await db.query('SELECT count(*) FROM users')).toEqual([{ count: '1' }]);
 });
 
 test('a known user writes no row and uses up no id', async () => {
-  const version = () => db.sql('SELECT xmin::text FROM users');
+  const version = () => db.query('SELECT xmin::text FROM users');
   await profile();
   const before = await version();
   await times(10, () => profile());
@@ -39,13 +40,13 @@ test('with no server and no embedded database, the boot asks for DATABASE_URL', 
 });
 
 test('an id has 64 bits', async () => {
-  await db.sql('ALTER TABLE users ALTER id RESTART WITH 9007199254740993');
+  await db.query('ALTER TABLE users ALTER id RESTART WITH 9007199254740993');
   expect((await profile()).id).toBe('9007199254740993');
 });
 
 test('a ban refuses that user alone', async () => {
   await profile();
-  await db.sql('UPDATE users SET banned = true WHERE vk_id = 42');
+  await db.query('UPDATE users SET banned = true WHERE vk_id = 42');
   const { body } = await server.get('/profile', launch()).expect(403);
   expect(body.errorCode).toBe('VK_USER_REFUSED');
   await profile(launch({ vk_user_id: 7 }));

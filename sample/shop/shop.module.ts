@@ -1,12 +1,16 @@
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { DatabaseModule } from '../database/database.module.js';
+import { Order } from './order.entity.js';
 import { Orders } from './orders.service.js';
 import { PaymentsController } from './payments.controller.js';
+import { Subscription } from './subscription.entity.js';
 import { Subscriptions } from './subscriptions.service.js';
 import { WalletController } from './wallet.controller.js';
+import { Wallet } from './wallet.entity.js';
 
 @Module({
-  imports: [DatabaseModule],
+  imports: [DatabaseModule, TypeOrmModule.forFeature([Order, Subscription, Wallet])],
   controllers: [PaymentsController, WalletController],
   providers: [Orders, Subscriptions],
 })

@@ -1,106 +1,63 @@
-import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type {
   VkSubscriptionStatusChange,
   VkSubscriptionStatusChangeReply,
 } from 'nestjs-vk-auth/payments';
-import { Database } from '../database/database.service.js';
-import { createMissing } from '../database/schema.js';
+import { DataSource, Not } from 'typeorm';
+import { insertOnce, transaction } from '../database/writes.js';
 import { lookUp, PLANS } from './catalogue.js';
+import { Subscription } from './subscription.entity.js';
 
-/** One that has not ended. */
-export interface Subscription {
-  /** VK's id, which the front end needs to cancel or resume it. */
-  id: string;
-  /** It is cancelled, and runs to the end of its paid period. */
-  isEnding: boolean;
-}
-
-interface Row {
-  id: string;
-  status: VkSubscriptionStatusChange['status'];
-  next_bill_time: Date | null;
-}
-
-const SUBSCRIPTIONS = `CREATE TABLE subscriptions (
-  id bigint GENERATED ALWAYS AS IDENTITY,
-  app_id bigint, is_test boolean, subscription_id text,
-  vk_id bigint NOT NULL, plan text NOT NULL, status text NOT NULL, next_bill_time timestamptz,
-  PRIMARY KEY (app_id, is_test, subscription_id))`;
-// Tables of format 1 lack this column.
-const PENDING_CANCEL = `ALTER TABLE subscriptions
-  ADD COLUMN pending_cancel boolean NOT NULL DEFAULT false`;
-const BY_USER = 'CREATE INDEX subscriptions_by_user ON subscriptions (vk_id)';
-
-const THIS_ONE = '(app_id, is_test, subscription_id) = ($1, $2, $3)';
+/** One that has not ended. The front end needs VK's `id` to cancel or resume it. */
+export type Running = Pick<Subscription, 'id' | 'isEnding'>;
+type State = Pick<Subscription, 'status' | 'nextBill' | 'isEnding'>;
 
 /** Only `cancelled` ends a subscription. A date does not: a regular charge may send nothing. */
 @Injectable()
-export class Subscriptions implements OnModuleInit {
-  constructor(private readonly db: Database) {}
-
-  onModuleInit(): Promise<void> {
-    return createMissing(this.db, {
-      subscriptions: SUBSCRIPTIONS,
-      'subscriptions.pending_cancel': PENDING_CANCEL,
-      subscriptions_by_user: BY_USER,
-    });
-  }
+export class Subscriptions {
+  constructor(private readonly db: DataSource) {}
 
   apply(
     change: VkSubscriptionStatusChange,
     isTest: boolean,
   ): Promise<VkSubscriptionStatusChangeReply> {
     const { subscription_id, status, item_id: plan } = change;
-    const key = [change.app_id, isTest, String(subscription_id)];
+    const where = { appId: String(change.app_id), isTest, subscriptionId: String(subscription_id) };
     const nextBill = change.next_bill_time?.getTime() ? change.next_bill_time : null;
-    const state = [status, nextBill, change.pending_cancel === true];
+    const state = { status, nextBill, isEnding: change.pending_cancel === true };
+    const row = { ...where, ...state, vkId: String(change.user_id), plan };
 
-    return this.db.transaction(async (sql) => {
-      const created = await sql<Row>(
-        `INSERT INTO subscriptions
-           (app_id, is_test, subscription_id, vk_id, plan, status, next_bill_time, pending_cancel)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8) ON CONFLICT DO NOTHING RETURNING *`,
-        [...key, change.user_id, plan, ...state],
-      );
-      if (created) {
-        if (status !== 'cancelled') lookUp(PLANS, plan); // Its error undoes the insert.
-        return { subscription_id, app_order_id: Number(created.id) };
+    return transaction(this.db, async (manager) => {
+      const isNew = await insertOnce(manager, Subscription, row);
+      if (isNew && status !== 'cancelled') lookUp(PLANS, plan); // Its error undoes the insert.
+      const lock = { mode: 'pessimistic_write' } as const;
+      const known = await manager.findOneOrFail(Subscription, { where, lock });
+      if (!isNew && !isOutdated(state, known)) {
+        await manager.update(Subscription, where, {
+          ...state,
+          nextBill: nextBill ?? known.nextBill,
+        });
       }
-      const known = await sql<Row>(`SELECT * FROM subscriptions WHERE ${THIS_ONE} FOR UPDATE`, key);
-      if (known && !isOutdated(change, nextBill, known)) {
-        await sql(
-          `UPDATE subscriptions
-           SET status = $4, next_bill_time = COALESCE($5, next_bill_time), pending_cancel = $6
-           WHERE ${THIS_ONE}`,
-          [...key, ...state],
-        );
-      }
-      return { subscription_id, app_order_id: Number(known?.id) };
+      return { subscription_id, app_order_id: Number(known.id) };
     });
   }
 
   /** Of several, one that goes on comes first. */
-  find(vkId: number, plan: string, isTest: boolean): Promise<Subscription | undefined> {
-    return this.db.read<Subscription>(
-      `SELECT subscription_id AS id, pending_cancel AS "isEnding" FROM subscriptions
-       WHERE vk_id = $1 AND plan = $2 AND is_test = $3 AND status <> 'cancelled'
-       ORDER BY pending_cancel, subscriptions.id DESC LIMIT 1`,
-      [vkId, plan, isTest],
-    );
+  async find(vkId: number, plan: string, isTest: boolean): Promise<Running | undefined> {
+    const found = await this.db.manager.findOne(Subscription, {
+      where: { vkId: String(vkId), plan, isTest, status: Not('cancelled') },
+      order: { isEnding: 'ASC', id: 'DESC' },
+    });
+    return found ? { id: found.subscriptionId, isEnding: found.isEnding } : undefined;
   }
 }
 
 // A repeat can come after a newer notification, and VK does not number them. Where nothing shows
 // that one is old, it counts: a cancelled subscription can be resumed, and then the user has paid.
-function isOutdated(
-  { status, pending_cancel }: VkSubscriptionStatusChange,
-  nextBill: Date | null,
-  known: Row,
-): boolean {
-  const gain =
-    nextBill && known.next_bill_time && nextBill.getTime() - known.next_bill_time.getTime();
+function isOutdated({ status, nextBill, isEnding }: State, known: State): boolean {
+  const gain = nextBill && known.nextBill && nextBill.getTime() - known.nextBill.getTime();
   if (gain) return gain < 0;
   if (status === 'chargeable' && gain === 0) return true; // This period is paid for already.
   // Its notice comes before a cancellation, and not after it.
-  return known.status === 'cancelled' && pending_cancel === true;
+  return known.status === 'cancelled' && isEnding;
 }

@@ -2,7 +2,7 @@ import { Controller, Get, UseGuards } from '@nestjs/common';
 import { VkLaunchGuard, VkUser } from 'nestjs-vk-auth';
 import type { User } from '../users/users.service.js';
 import { Orders } from './orders.service.js';
-import { type Subscription, Subscriptions } from './subscriptions.service.js';
+import { type Running, Subscriptions } from './subscriptions.service.js';
 
 interface Wallet {
   coins: number;
@@ -29,12 +29,12 @@ export class WalletController {
 
   /** The caller's running subscription: the live one, else that of test mode. */
   @Get('subscription')
-  async subscription(@VkUser() { vkId }: User): Promise<{ subscription: Subscription | null }> {
+  async subscription(@VkUser() { vkId }: User): Promise<{ subscription: Running | null }> {
     const found = (await this.vipOf(vkId, false)) ?? (await this.vipOf(vkId, true));
     return { subscription: found ?? null };
   }
 
-  private async vipOf(vkId: number | null, isTest: boolean): Promise<Subscription | undefined> {
+  private async vipOf(vkId: number | null, isTest: boolean): Promise<Running | undefined> {
     return vkId === null ? undefined : this.subscriptions.find(vkId, 'vip_month', isTest);
   }
 }

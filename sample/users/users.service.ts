@@ -1,7 +1,8 @@
-import { ForbiddenException, Injectable, type OnModuleInit } from '@nestjs/common';
+import { ForbiddenException, Injectable } from '@nestjs/common';
 import type { VkLaunchParams } from 'nestjs-vk-auth';
-import { Database } from '../database/database.service.js';
-import { createMissing } from '../database/schema.js';
+import { DataSource } from 'typeorm';
+import { insertOnce, transaction } from '../database/writes.js';
+import { UserEntity } from './user.entity.js';
 
 /** A user's id on VK or on Odnoklassniki. The other one is `null`. */
 export interface Account {
@@ -16,52 +17,28 @@ export interface User extends Account {
   readonly phone: string | null;
 }
 
-interface Row {
-  id: string;
-  first_seen: Date;
-  phone: string | null;
-  banned: boolean;
-}
-
-// To ban a user: UPDATE users SET banned = true WHERE vk_id = 42
-const USERS = `CREATE TABLE users (
-  id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-  vk_id bigint UNIQUE,
-  ok_id bigint UNIQUE,
-  first_seen timestamptz NOT NULL DEFAULT now(),
-  phone text,
-  banned boolean NOT NULL DEFAULT false)`;
-
 @Injectable()
-export class Users implements OnModuleInit {
-  constructor(private readonly db: Database) {}
-
-  onModuleInit(): Promise<void> {
-    return createMissing(this.db, { users: USERS });
-  }
+export class Users {
+  constructor(private readonly db: DataSource) {}
 
   /** Finds or creates the user, and gives `null` for a banned one. */
   async load({ vkId, okId }: Account): Promise<User | null> {
     if (!vkId && !okId) return null;
-    const ids = [vkId, okId];
-    const find = (): Promise<Row | undefined> =>
-      this.db.read('SELECT * FROM users WHERE vk_id = $1 OR ok_id = $2', ids);
+    const id = vkId ? { vkId: String(vkId) } : { okId: String(okId) };
     // Find first: an upsert would write, and use up an id, on every request.
-    let row = await find();
-    if (!row) {
-      // A new user's first requests come together, and only one of them inserts the row.
-      await this.db.sql(
-        'INSERT INTO users (vk_id, ok_id) VALUES ($1, $2) ON CONFLICT DO NOTHING',
-        ids,
-      );
-      row = await find();
-    }
-    if (!row || row.banned) return null;
-    return { id: row.id, vkId, okId, firstSeen: row.first_seen, phone: row.phone };
+    const row =
+      (await this.db.manager.findOneBy(UserEntity, id)) ??
+      (await transaction(this.db, async (manager) => {
+        // A new user's first requests come together, and only one of them inserts the row.
+        await insertOnce(manager, UserEntity, id);
+        return manager.findOneByOrFail(UserEntity, id);
+      }));
+    if (row.banned) return null;
+    return { id: row.id, vkId, okId, firstSeen: row.firstSeen, phone: row.phone };
   }
 
   async savePhone(user: User, phone: string): Promise<User> {
-    await this.db.sql('UPDATE users SET phone = $1 WHERE id = $2', [phone, user.id]);
+    await this.db.manager.update(UserEntity, { id: user.id }, { phone });
     return { ...user, phone };
   }
 }

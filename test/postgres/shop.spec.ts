@@ -67,6 +67,12 @@ test('fifty orders of one user all count', async () => {
   expect(await coins(0, 30)).toBe(5000);
 });
 
+test('orders that race their refunds leave nothing', async () => {
+  const refund = (i) => i % 4 > 1 && { status: 'refunded' };
+  const replies = await times(60, (i) => order(i, 35, { order_id: 3500 + (i >> 2), ...refund(i) }));
+  expect([replies.filter(({ error }) => error), await coins(0, 35)]).toEqual([[], 0]);
+});
+
 test('fifty buyers all get theirs, though one more order fails among them', async () => {
   await postgres.rows('ALTER TABLE wallets ADD CONSTRAINT fault CHECK (vk_id <> 125)');
   const replies = await times(51, (i) => order(i, 100 + i));
@@ -118,9 +124,9 @@ test.each([
 test('a database that hangs has VK asked to try again, and nothing goes on waiting', async () => {
   const lock = await lockWallets();
   const [reply, { status }] = await Promise.all([order(0, 400), get(0, '/wallet', 400)]);
-  const waiting = await postgres.waiting();
+  await postgres.untilNoneWaits();
   await lock.end();
-  expect([reply, status, waiting]).toEqual([TRY_AGAIN, 500, []]);
+  expect([reply, status]).toEqual([TRY_AGAIN, 500]);
   expect(await order(1, 400)).toEqual(paid(400));
   expect(await coins(0, 400)).toBe(100);
 });

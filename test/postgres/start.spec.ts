@@ -54,8 +54,8 @@ async function expectToSell({ url: at, output }, id) {
 }
 
 test('processes that start together create the tables once', async () => {
-  // Both wait for these tables, and are let go in the same moment.
-  const blocker = await session('BEGIN; CREATE TABLE users (); CREATE TABLE orders ()');
+  // Both have found no tables, and are let go in the same moment.
+  const blocker = await session('SELECT pg_advisory_lock(7340001)');
   const starting = times(2, () => start());
   await postgres.untilWaiting(2);
   await blocker.end();
@@ -65,6 +65,7 @@ test('processes that start together create the tables once', async () => {
 test.each([
   [1, false],
   [2, true],
+  [3, true],
 ])(
   'tables of format %d open whole, in two processes at once',
   async (format, isEnding) => {
@@ -103,7 +104,7 @@ describe('on tables that are current', () => {
   });
 
   test('a start waits for no lock at all', async () => {
-    await tablesOf(2);
+    await tablesOf(3);
     await session(`BEGIN; LOCK ${TABLES}; SELECT pg_advisory_xact_lock(7340001)`);
     expect((await start()).output).toMatch(/^Serving/);
   });
@@ -117,16 +118,17 @@ describe('a role that may not change the schema', () => {
     return start(url.replace('postgres@', `${role}@`));
   }
 
-  test('runs the shop', async () => {
+  test('runs the shop once another role has migrated it', async () => {
     await tablesOf(2);
+    await start();
     await expectToSell(await startAsClerk(), 100);
   });
 
   test('is told when a migration is due', async () => {
-    await tablesOf(1);
+    await tablesOf(2);
     const { status, output } = await startAsClerk();
     expect(status).toBe(1);
-    expect(output).toMatch(/^.*pending_cancel.*a role that may change the schema\.\n$/);
+    expect(output).toMatch(/^.*Shop1700000000002.*a role that may change the schema.*\n$/);
   });
 });
 
@@ -139,7 +141,7 @@ test('a migration gives up during a backup, says why, and leaves nothing queued'
   await session("SET statement_timeout = '3s'; TABLE subscriptions");
   for (const { status, output } of await starting) {
     expect(status).toBe(1);
-    expect(output).toMatch(/^.*subscriptions\.pending_cancel.*such as a backup.*\n$/);
+    expect(output).toMatch(/^.*Shop1700000000002.*such as a backup.*\n$/);
   }
   expect(await postgres.waiting()).toEqual([]);
 
@@ -147,13 +149,13 @@ test('a migration gives up during a backup, says why, and leaves nothing queued'
   await expectToSell(await start(), 100);
 }, 60_000);
 
-test('once it has started, each read is one round trip', async () => {
-  let trips = 0;
+/** Starts the sample behind a proxy that shows `onData` each message to the database. */
+async function startBehindProxy(onData) {
   const port = Number(new URL(url).port);
   const proxy = createServer((client) => {
     const server = connect(port, '127.0.0.1');
     pipeline(
-      client.on('data', () => trips++),
+      client.on('data', () => onData(server)),
       server,
       client,
       () => undefined,
@@ -161,8 +163,24 @@ test('once it has started, each read is one round trip', async () => {
   });
   await once(proxy.listen(0, '127.0.0.1'), 'listening');
   toStop.push(() => proxy.close());
-  await tablesOf(2);
-  const sample = await start(url.replace(`:${port}`, `:${proxy.address().port}`));
+  await tablesOf(3);
+  return start(url.replace(`:${port}`, `:${proxy.address().port}`));
+}
+
+test('a connection that has gone silent is not used again', async () => {
+  let isToSilence = false;
+  const sample = await startBehindProxy((server) => {
+    if (isToSilence) server.unpipe();
+    isToSilence = false;
+  });
+  isToSilence = true;
+  await request(sample.url).get('/profile').set(headersOf(launch())).expect(500);
+  await expectToSell(sample, 100);
+});
+
+test('once it has started, each read is one round trip', async () => {
+  let trips = 0;
+  const sample = await startBehindProxy(() => trips++);
   async function tripsFor(path) {
     trips = 0;
     await request(sample.url).get(path).set(headersOf(launch())).expect(200);
@@ -174,7 +192,8 @@ test('once it has started, each read is one round trip', async () => {
 test('a migration that is only slow runs to its end, and another process waits for it', async () => {
   await tablesOf(1);
   await session(`
-    CREATE FUNCTION slow() RETURNS event_trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(5); END';
+    CREATE FUNCTION slow() RETURNS event_trigger LANGUAGE plpgsql
+      AS 'BEGIN PERFORM pg_sleep_until(now() + ''5s''); END';
     CREATE EVENT TRIGGER slow ON ddl_command_end WHEN TAG IN ('ALTER TABLE') EXECUTE FUNCTION slow()`);
   for (const [i, sample] of (await times(2, () => start())).entries()) {
     await expectToSell(sample, 100 + i);

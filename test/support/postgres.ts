@@ -15,7 +15,7 @@ const BIN = [
 
 const idOf = (flag) => Number(execFileSync('id', [flag, 'postgres'], { encoding: 'utf8' }));
 
-const freePort = () =>
+export const freePort = () =>
   new Promise((done) => {
     const server = createServer().listen(0, '127.0.0.1', () => {
       const { port } = server.address();
@@ -57,11 +57,16 @@ export async function startPostgres() {
   const waiting = () => rows("SELECT query FROM pg_stat_activity WHERE wait_event_type = 'Lock'");
   return {
     url,
+    /** Where, and as whom, its programs run. */
+    as: { cwd, ...owner },
     connect,
     rows,
     waiting,
     async untilWaiting(count) {
       while ((await waiting()).length < count) await sleep(10);
+    },
+    async untilNoneWaits() {
+      while ((await waiting()).length > 0) await sleep(10);
     },
     start,
     stop,

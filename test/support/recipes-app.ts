@@ -17,8 +17,8 @@ export function packagesFor(nest) {
   const bare = (name) => name.replace(/@\d+$/, '');
   const rows = [...readFileSync(PAGE, 'utf8').matchAll(/^\| [\w ]+\| `.*/gm)].map(([row]) => {
     const [, , latest, on11, on10] = row.split('|').map((cell) => cell.replaceAll('`', '').trim());
-    const older = { 10: on10, 11: on11 }[nest];
-    return latest.split(' ').map((name) => (older && bare(older) === bare(name) ? older : name));
+    const older = { 10: on10, 11: on11 }[nest]?.split(' ') ?? [];
+    return latest.split(' ').map((name) => older.find((one) => bare(one) === bare(name)) ?? name);
   });
   const isEmbedded = (name) => name.includes('pglite');
   return {

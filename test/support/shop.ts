@@ -6,9 +6,8 @@ import request from 'supertest';
 import { APP } from './launches.js';
 
 /** The sample's users and shop, or a copy of them in `folder`, wired as its AppModule does. */
-export async function shopModules(folder = 'sample', options: object = APP) {
+export async function shopModules(folder = 'sample', options: object = APP, url = undefined) {
   const load = (name) => import(resolve(folder, `${name}.ts`));
-  const { Database } = await load('database/database.service');
   const { UsersModule } = await load('users/users.module');
   const { accountOf, Users } = await load('users/users.service');
   const { ShopModule } = await load('shop/shop.module');
@@ -19,11 +18,10 @@ export async function shopModules(folder = 'sample', options: object = APP) {
     useFactory: (users) => ({ ...options, loadUser: (launch) => users.load(accountOf(launch)) }),
   });
   return {
-    Database,
     vk,
     imports: [vk, EmbeddedDatabaseModule, UsersModule, ShopModule],
-    // Always the embedded database: a developer's own DATABASE_URL must not get these tests' writes.
-    override: (builder) => builder.overrideProvider(ConfigService).useValue({ get() {} }),
+    // With no `url`, the embedded database: a developer's own DATABASE_URL must not get these writes.
+    override: (builder) => builder.overrideProvider(ConfigService).useValue({ get: () => url }),
   };
 }
 

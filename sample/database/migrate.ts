@@ -1,0 +1,46 @@
+import { DataSource, MigrationExecutor } from 'typeorm';
+
+const SCHEMA_LOCK = 7_340_001; // Any number that nothing else in the database locks.
+
+/** By PostgreSQL's error code. */
+const REMEDIES: Partial<Record<string, string>> = {
+  '55P03': 'Another session, such as a backup, is using the tables. Start again once it has ended.',
+  '42501': 'Start once with a role that may change the schema, and let this one read "migrations".',
+};
+
+/** Runs the pending migrations, all or none. With none pending it only reads, and locks nothing. */
+export async function migrate(db: DataSource): Promise<void> {
+  const table = db.options.migrationsTableName ?? 'migrations';
+  const reader = db.createQueryRunner();
+  const isFirst = !(await reader.hasTable(table));
+  const isOurs = isFirst || (await reader.hasColumn(table, 'timestamp'));
+  await reader.release();
+  if (!isOurs) throw new Error(`"${table}" is another tool's. Set TypeORM's migrationsTableName.`);
+  const pending = await new MigrationExecutor(db).getPendingMigrations();
+  if (pending.length === 0) return;
+
+  // An index on a large table is slow, so this connection is limited in its wait for locks alone.
+  const extra = { ...(db.options.extra as object), query_timeout: 86_400_000 };
+  const patient = await new DataSource({ ...db.options, extra, logger: 'debug' }).initialize();
+  const runner = patient.createQueryRunner();
+  try {
+    await runner.startTransaction('READ COMMITTED');
+    await runner.query('SET LOCAL statement_timeout = 0');
+    // Processes that start together take turns, and the later ones find the work done.
+    await runner.query('SELECT pg_advisory_xact_lock($1)', [SCHEMA_LOCK]);
+    // Shorter than other statements' limit, so that the queries behind this one still succeed.
+    await runner.query("SET LOCAL lock_timeout = '2s'");
+    await new MigrationExecutor(patient, runner).executePendingMigrations();
+    // Every start reads this list, also with a role that was given only the shop's tables.
+    if (isFirst) await runner.query(`GRANT SELECT ON "${table}" TO PUBLIC`);
+    await runner.commitTransaction();
+  } catch (cause) {
+    await runner.rollbackTransaction().catch(() => undefined);
+    const { code = '', message } = cause as NodeJS.ErrnoException;
+    const names = pending.map(({ name }) => name).join(', ');
+    const error = new Error(`The database needs ${names}. ${REMEDIES[code] ?? message}`);
+    throw Object.assign(error, { cause }); // Nest 10's apps compile for ES2021, which lacks that option.
+  } finally {
+    await patient.destroy();
+  }
+}

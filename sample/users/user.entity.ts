@@ -1,0 +1,15 @@
+import { Column, Entity, PrimaryGeneratedColumn, Unique } from 'typeorm';
+
+// To ban a user: UPDATE users SET banned = true WHERE vk_id = 42
+@Entity('users')
+@Unique('users_vk_id_key', ['vkId'])
+@Unique('users_ok_id_key', ['okId'])
+export class UserEntity {
+  @PrimaryGeneratedColumn('identity', { type: 'bigint', generatedIdentity: 'ALWAYS' })
+  declare id: string;
+  @Column('bigint', { name: 'vk_id', nullable: true }) declare vkId: string | null;
+  @Column('bigint', { name: 'ok_id', nullable: true }) declare okId: string | null;
+  @Column('timestamptz', { name: 'first_seen', default: () => 'now()' }) declare firstSeen: Date;
+  @Column('text', { nullable: true }) declare phone: string | null;
+  @Column('boolean', { default: false }) declare banned: boolean;
+}
