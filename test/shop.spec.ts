@@ -140,6 +140,31 @@ describe('coins', () => {
   });
 });
 
+describe('the list of orders', () => {
+  const orders = async (fields = {}) =>
+    (await server.get('/wallet/orders', launch(fields)).expect(200)).body.orders;
+
+  test("has the caller's own, with the item, the price that was paid and the time", async () => {
+    await send({ order_id: 123_456_789_012, item_price: 6 });
+    await send({ notification_type: 'order_status_change_test' });
+    await send({ notification_type: 'order_status_change_test', ...REFUND });
+    await send({ user_id: 7, order_id: 6 });
+    const common = { item: 'coins_100', createdAt: expect.stringMatching(/^\d{4}-.*Z$/) };
+    expect(await orders()).toEqual([
+      { ...common, orderId: '5', isTest: true, price: 7, refunded: true },
+      { ...common, orderId: '123456789012', isTest: false, price: 6, refunded: false },
+    ]);
+    expect(await orders({ vk_client: 'ok', vk_ok_user_id: 42 })).toEqual([]);
+    await server.get('/wallet/orders').expect(401);
+  });
+
+  test('has the last twenty, newest first', async () => {
+    const ids = Array.from({ length: 21 }, (_, i) => 30 - i);
+    for (const order_id of ids) await send({ order_id });
+    expect((await orders()).map(({ orderId }) => Number(orderId))).toEqual(ids.slice(1).reverse());
+  });
+});
+
 describe('the subscription', () => {
   const change = (overrides) =>
     send({

@@ -39,6 +39,23 @@ export class Orders {
     const wallet = await this.db.manager.findOneBy(Wallet, { vkId: String(vkId), isTest });
     return Number(wallet?.coins ?? 0);
   }
+
+  /** The user's last twenty, newest first. */
+  recent(vkId: number): Promise<Order[]> {
+    return this.db.manager.find(Order, {
+      select: {
+        orderId: true,
+        isTest: true,
+        item: true,
+        price: true,
+        refunded: true,
+        createdAt: true,
+      },
+      where: { vkId: String(vkId) },
+      order: { id: 'DESC' },
+      take: 20,
+    });
+  }
 }
 
 type Owner = Pick<Wallet, 'vkId' | 'isTest'>;

@@ -1,6 +1,7 @@
 import { Controller, Get, UseGuards } from '@nestjs/common';
 import { VkLaunchGuard, VkUser } from 'nestjs-vk-auth';
 import type { User } from '../users/users.service.js';
+import type { Order } from './order.entity.js';
 import { Orders } from './orders.service.js';
 import { type Running, Subscriptions } from './subscriptions.service.js';
 
@@ -32,6 +33,11 @@ export class WalletController {
   async subscription(@VkUser() { vkId }: User): Promise<{ subscription: Running | null }> {
     const found = (await this.vipOf(vkId, false)) ?? (await this.vipOf(vkId, true));
     return { subscription: found ?? null };
+  }
+
+  @Get('orders')
+  async recent(@VkUser() { vkId }: User): Promise<{ orders: Order[] }> {
+    return { orders: vkId === null ? [] : await this.orders.recent(vkId) };
   }
 
   private async vipOf(vkId: number | null, isTest: boolean): Promise<Running | undefined> {
