@@ -6,18 +6,19 @@ const PAUSE_MS = 1000;
 
 const buttons = document.getElementById('inside');
 
-/** What the server last said. The page shows nothing else. */
+/** The subscription, as the server last gave it. */
 let known;
 let asked = 0;
 let shown = 0;
 
+/** Shows what the server says, and gives the subscription. The page shows nothing else. */
 async function refresh() {
   const turn = ++asked;
   const paths = ['/wallet', '/wallet/subscription', '/profile'];
   const [wallet, { subscription }, profile] = await Promise.all(paths.map((path) => call(path)));
-  if (turn < shown) return; // A later answer has overtaken this one.
+  if (turn < shown) return known; // A later answer has overtaken this one.
   shown = turn;
-  known = { coins: wallet.coins + wallet.test.coins, subscription };
+  known = subscription;
 
   show('coins', wallet.coins);
   show('vip', wallet.vip ? 'yes' : 'no');
@@ -28,6 +29,7 @@ async function refresh() {
   document.getElementById('cancel').hidden = subscription?.isEnding !== false;
   document.getElementById('resume').hidden = subscription?.isEnding !== true;
   document.getElementById('ending').hidden = subscription?.isEnding !== true;
+  return known;
 }
 
 /**
@@ -35,18 +37,20 @@ async function refresh() {
  * is. So after any end but the user's own Cancel, the server is asked until `isGranted`.
  */
 async function purchase(method, params, isGranted) {
-  const failure = await bridge.send(method, params).then(
-    () => undefined,
-    (error) => error,
-  );
+  let failure;
+  const reply = await bridge.send(method, params).catch((error) => void (failure = error));
   if (isCancel(failure)) throw failure;
 
   show('shop-status', 'Checking with the server…');
   let fault;
   const deadline = Date.now() + CHECK_MS;
   do {
-    fault = await refresh().catch((error) => error);
-    if (isGranted(known)) return 'Done.';
+    try {
+      fault = undefined;
+      if (await isGranted(reply)) return 'Done.';
+    } catch (error) {
+      fault = error;
+    }
     await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
   } while (Date.now() < deadline);
 
@@ -58,24 +62,36 @@ async function purchase(method, params, isGranted) {
 }
 
 const subscriptionBox = (params, isGranted) =>
-  purchase('VKWebAppShowSubscriptionBox', params, ({ subscription }) => isGranted(subscription));
+  purchase('VKWebAppShowSubscriptionBox', params, async () => isGranted(await refresh()));
 
-// Each gets what was known before the click, and gives the words for its end.
+async function changeSubscription(action, isGranted) {
+  const id = (await refresh())?.id;
+  if (!id) return 'VIP has ended.';
+  return subscriptionBox({ action, subscription_id: id }, (now) => isGranted(now, id));
+}
+
+// Each asks the server first, since another tab or VK may have changed what the page shows. Each
+// gives the words for its end.
 const ACTIONS = {
-  buy: (before) =>
-    purchase(
-      'VKWebAppShowOrderBox',
-      { type: 'item', item: 'coins_100' },
-      ({ coins }) => coins > before.coins,
-    ),
-  subscribe: () => subscriptionBox({ action: 'create', item: 'vip_month' }, (now) => now !== null),
-  cancel: ({ subscription: { id } }) =>
-    subscriptionBox(
-      { action: 'cancel', subscription_id: id },
-      (now) => now?.id !== id || now.isEnding,
-    ),
-  resume: ({ subscription: { id } }) =>
-    subscriptionBox({ action: 'resume', subscription_id: id }, (now) => now?.isEnding === false),
+  async buy() {
+    const item = 'coins_100';
+    const keyOf = ({ isTest, orderId }) => `${isTest} ${orderId}`;
+    const before = (await call('/wallet/orders')).orders.map(keyOf);
+    return purchase('VKWebAppShowOrderBox', { type: 'item', item }, async (reply) => {
+      const { orders } = await call('/wallet/orders');
+      await refresh();
+      // A bridge that fails names no order. Then it is any new one, unless that is of another item.
+      const isOurs = (order) =>
+        reply?.order_id ? order.orderId === String(reply.order_id) : (order.item ?? item) === item;
+      return orders.some((one) => !before.includes(keyOf(one)) && !one.refunded && isOurs(one));
+    });
+  },
+  async subscribe() {
+    if (await refresh()) return 'You already have VIP.';
+    return subscriptionBox({ action: 'create', item: 'vip_month' }, (now) => now !== null);
+  },
+  cancel: () => changeSubscription('cancel', (now, id) => now?.id !== id || now.isEnding),
+  resume: () => changeSubscription('resume', (now) => now?.isEnding === false),
   async share() {
     await call('/profile/phone', await bridge.send('VKWebAppGetPhoneNumber'));
     await refresh();
@@ -86,13 +102,16 @@ const ACTIONS = {
 export async function showShop() {
   await refresh();
   // A refund, or an order that comes late, shows when the user comes back.
-  addEventListener('focus', () => buttons.disabled || refresh().catch(() => undefined));
+  const lookAgain = () => refresh().catch(() => undefined);
+  addEventListener('focus', lookAgain);
+  document.addEventListener('visibilitychange', () => document.hidden || lookAgain());
+  bridge.subscribe(({ detail }) => detail.type === 'VKWebAppViewRestore' && lookAgain());
 
   for (const [id, act] of Object.entries(ACTIONS)) {
     document.getElementById(id).onclick = async ({ target }) => {
       buttons.disabled = true;
       show('shop-status', '');
-      show('shop-status', await act(known).catch(explain));
+      show('shop-status', await act().catch(explain));
       buttons.disabled = false;
       if (document.hasFocus()) target.focus();
     };

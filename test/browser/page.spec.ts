@@ -9,8 +9,10 @@ import {
   openApp,
   page,
   press,
+  setTabHidden,
   startPackedDev,
 } from '../support/browser.js';
+import { runCli } from '../support/cli.js';
 import { editFile, writeExamples } from '../support/examples.js';
 import { MINUTES, run } from '../support/run.js';
 import { startSample } from '../support/sample.js';
@@ -41,6 +43,18 @@ async function complete(button) {
   await shows('#shop-status', 'Done.');
 }
 
+/** A purchase that the page does not see. */
+async function payElsewhere(...args) {
+  const command = ['pay', `${sample.url}/vk/payments`, `user_id=${user}`, '--env', '.env.demo'];
+  expect((await runCli([...command, ...args], { env: {}, cwd: sample.cwd })).status).toBe(0);
+}
+/** A click that gives the frame no focus, so that nothing else makes the page look again. */
+const tap = (button) => app.locator(button).dispatchEvent('click');
+async function openShop(query = '') {
+  await open(query);
+  await shows('#status', `VK user ${user}.`);
+}
+
 describe('a purchase', () => {
   test.each(['', 'purchase=paid-but-failed', OLD])('shows its coins with "%s"', async (query) => {
     await open(query);
@@ -58,13 +72,40 @@ describe('a purchase', () => {
     expect(await wallet()).toEqual(['0', '100', 'no', 'no']);
   });
 
-  test('that is never paid shows no coins, whatever the bridge says', async () => {
-    await open('purchase=success-but-unpaid');
-    await ask('#buy');
+  test('that is never paid is not done, whatever the bridge says and other orders bring', async () => {
+    await openShop('purchase=success-but-unpaid');
+    await payElsewhere('item=coins_100');
+    await tap('#buy');
+    await page.getByRole('dialog').waitFor();
+    await payElsewhere('item=coins_100');
+    await press('Confirm');
     await shows('#shop-status', 'Checking with the server');
     expect(await app.locator('#buy').isDisabled()).toBe(true);
     await shows('#shop-status', 'The server shows no change so far.');
-    expect(await wallet()).toEqual(['0', '0', 'no', 'no']);
+    expect(await wallet()).toEqual(['0', '200', 'no', 'no']);
+  });
+
+  test('that only makes up for an unseen refund is done', async () => {
+    await open('purchase=paid-but-failed');
+    await complete('#buy');
+    await press('Refund');
+    await page.getByRole('listitem').getByText('refunded').first().waitFor();
+    await tap('#buy');
+    await press('Confirm');
+    await shows('#shop-status', 'Done.');
+    expect(await wallet()).toEqual(['0', '100', 'no', 'no']);
+  });
+
+  test.each([
+    ['the app', (isAway) => press(isAway ? 'Leave the app' : 'Come back')],
+    ['the tab', setTabHidden],
+  ])('that arrives while the user has left %s shows on their return', async (_, setAway) => {
+    await openShop('vk_platform=mobile_android');
+    await setAway(true);
+    await payElsewhere('item=coins_100');
+    await setAway(false);
+    await shows('#test-coins', '100');
+    expect(await wallet()).toEqual(['0', '100', 'no', 'no']);
   });
 
   test('that the user cancels is not checked', async () => {
@@ -99,8 +140,27 @@ test('a subscription is made, cancelled and resumed', async () => {
   }
 });
 
-test('a phone number is shared', async () => {
+test('a subscription from another tab is not opened again', async () => {
+  await openShop();
+  await payElsewhere('item=vip_month', '--subscription');
+  await tap('#subscribe');
+  await shows('#shop-status', 'You already have VIP.');
+  expect(await log()).not.toContain('ShowSubscriptionBox');
+  expect(await shopButtons()).toContain('Cancel VIP');
+});
+
+test('a subscription that has ended unseen is not cancelled', async () => {
   await open();
+  await complete('#subscribe');
+  await press('End subscription');
+  await page.getByRole('listitem').getByText('ended', { exact: true }).waitFor();
+  await tap('#cancel');
+  await shows('#shop-status', 'VIP has ended.');
+  expect(await shopButtons()).toContain('Subscribe to VIP');
+});
+
+test('a phone number is shared', async () => {
+  await openShop();
   await complete('#share');
   expect(await app.locator('#phone').textContent()).toBe(`70000000${user}`);
   expect(await app.locator('#outside').isVisible()).toBe(false);
