@@ -8,7 +8,7 @@ async function showUser() {
     return;
   }
   const me = await call('/me');
-  await showShop();
+  await showShop(me);
   const who = me.vk_ok_user_id
     ? `Odnoklassniki user ${me.vk_ok_user_id}`
     : `VK user ${me.vk_user_id}`;
@@ -17,7 +17,8 @@ async function showUser() {
   document.querySelector('main').hidden = false;
   document.getElementById('admin').onclick = () =>
     call(`/groups/${me.vk_group_id ?? 'none'}/admin`, {}).then(
-      ({ groupId }) => show('admin-status', `Allowed: you are the admin of community ${groupId}.`),
+      ({ groupId }) =>
+        show('admin-status', `Allowed: you are the admin of community ${groupId}.`),
       (error) => show('admin-status', explain(error)),
     );
 }

@@ -3,6 +3,7 @@ import { explain, isCancel, show } from './view.js';
 
 const CHECK_MS = 8000;
 const PAUSE_MS = 1000;
+const UNSOLD_ON = /iphone|ipad/; // VK allows no virtual goods on iOS.
 
 const buttons = document.getElementById('inside');
 
@@ -25,6 +26,7 @@ async function refresh() {
   show('test-coins', wallet.test.coins);
   show('test-vip', wallet.test.vip ? 'yes' : 'no');
   show('phone', profile.phone ?? 'not shared');
+  document.getElementById('verified').hidden = profile.phone === null;
   document.getElementById('subscribe').hidden = subscription !== null;
   document.getElementById('cancel').hidden = subscription?.isEnding !== false;
   document.getElementById('resume').hidden = subscription?.isEnding !== true;
@@ -99,7 +101,7 @@ const ACTIONS = {
   },
 };
 
-export async function showShop() {
+export async function showShop({ vk_platform }) {
   await refresh();
   // A refund, or an order that comes late, shows when the user comes back.
   const lookAgain = () => refresh().catch(() => undefined);
@@ -116,5 +118,7 @@ export async function showShop() {
       if (document.hasFocus()) target.focus();
     };
   }
+  document.getElementById('goods').hidden = UNSOLD_ON.test(vk_platform);
+  document.getElementById('no-goods').hidden = !UNSOLD_ON.test(vk_platform);
   buttons.hidden = !bridge.isEmbedded();
 }

@@ -159,10 +159,18 @@ test('a subscription that has ended unseen is not cancelled', async () => {
   expect(await shopButtons()).toContain('Subscribe to VIP');
 });
 
-test('a phone number is shared', async () => {
+test.each(['mobile_iphone', 'ipad_external'])('on %s, nothing is offered', async (platform) => {
+  await openShop(`vk_platform=${platform}`);
+  expect(await shopButtons()).toEqual(['Share my phone number']);
+  expect(await app.locator('#inside').innerText()).toContain('no purchases');
+});
+
+test('a phone number is shared, and shown as verified', async () => {
   await openShop();
+  expect(await app.locator('#verified').isVisible()).toBe(false);
   await complete('#share');
   expect(await app.locator('#phone').textContent()).toBe(`70000000${user}`);
+  expect(await app.locator('#verified').isVisible()).toBe(true);
   expect(await app.locator('#outside').isVisible()).toBe(false);
 });
 
