@@ -1,6 +1,6 @@
 import { bridge, call, vk } from './server.js';
 import { showShop } from './shop.js';
-import { explain, show } from './view.js';
+import { explain, show, showResult } from './view.js';
 
 async function showUser() {
   if (!(await vk.getLaunch())) {
@@ -18,8 +18,8 @@ async function showUser() {
   document.getElementById('admin').onclick = () =>
     call(`/groups/${me.vk_group_id ?? 'none'}/admin`, {}).then(
       ({ groupId }) =>
-        show('admin-status', `Allowed: you are the admin of community ${groupId}.`),
-      (error) => show('admin-status', explain(error)),
+        showResult('admin-status', `Allowed: you are the admin of community ${groupId}.`),
+      (error) => showResult('admin-status', explain(error)),
     );
 }
 

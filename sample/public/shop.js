@@ -1,5 +1,5 @@
 import { bridge, call } from './server.js';
-import { explain, isCancel, show } from './view.js';
+import { explain, isCancel, show, showResult } from './view.js';
 
 const CHECK_MS = 8000;
 const PAUSE_MS = 1000;
@@ -43,7 +43,7 @@ async function purchase(method, params, isGranted) {
   const reply = await bridge.send(method, params).catch((error) => void (failure = error));
   if (isCancel(failure)) throw failure;
 
-  show('shop-status', 'Checking with the server…');
+  showResult('shop-status', 'Checking with the server…');
   let fault;
   const deadline = Date.now() + CHECK_MS;
   do {
@@ -112,8 +112,8 @@ export async function showShop({ vk_platform }) {
   for (const [id, act] of Object.entries(ACTIONS)) {
     document.getElementById(id).onclick = async ({ target }) => {
       buttons.disabled = true;
-      show('shop-status', '');
-      show('shop-status', await act().catch(explain));
+      showResult('shop-status', '');
+      showResult('shop-status', await act().catch(explain));
       buttons.disabled = false;
       if (document.hasFocus()) target.focus();
     };

@@ -10,6 +10,12 @@ const MESSAGES = {
 // Always textContent: whoever makes a link to the app chooses some launch values.
 export const show = (id, text) => (document.getElementById(id).textContent = text);
 
+/** Shows the result of the last click, in place of any earlier one. */
+export function showResult(id, text) {
+  for (const line of document.getElementById('result').children) line.textContent = '';
+  show(id, text);
+}
+
 // VK Bridge rejects with a plain object. Its code 4 means that the user closed the dialog.
 export const isCancel = (error) => error?.error_data?.error_code === 4;
 

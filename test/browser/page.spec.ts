@@ -165,6 +165,27 @@ test.each(['mobile_iphone', 'ipad_external'])('on %s, nothing is offered', async
   expect(await app.locator('#inside').innerText()).toContain('no purchases');
 });
 
+test.each([
+  ['desktop_web', 560],
+  ['mobile_android', 560],
+  ['mobile_android', 400],
+])('on %s, a result is in sight in a frame %d pixels high', async (platform, height) => {
+  await openShop(`vk_platform=${platform}`);
+  await page.locator('iframe').evaluate((frame, px) => (frame.style.height = `${px}px`), height);
+  const isInSight = (selector) =>
+    app.locator(selector).evaluate((line) => {
+      const { top, bottom } = line.getBoundingClientRect();
+      return [innerHeight, scrollY, top > 0 && bottom <= innerHeight];
+    });
+  await tap('#buy');
+  await press('Confirm');
+  await shows('#shop-status', 'Done.');
+  expect(await isInSight('#shop-status')).toEqual([height, 0, true]);
+  await tap('#admin');
+  await shows('#admin-status', 'Only the admin');
+  expect(await isInSight('#admin-status')).toEqual([height, 0, true]);
+});
+
 test('a phone number is shared, and shown as verified', async () => {
   await openShop();
   expect(await app.locator('#verified').isVisible()).toBe(false);
