@@ -1,10 +1,13 @@
 // Both sides of the manual's bridge replies, purchase and subscription, under dev.
+import { boot } from '../support/apps.js';
 import { bundle, confirmed, openApp, startPackedDev } from '../support/browser.js';
-import { bootFirstExamples } from '../support/first-examples.js';
-import { launch } from '../support/launches.js';
+import { writeExamples } from '../support/examples.js';
+import { APP, launch } from '../support/launches.js';
 import { startPostgres } from '../support/postgres.js';
+import { examplesOf } from '../support/recipes.js';
+import { shopModules } from '../support/shop.js';
 
-const NAME = 'first-in-browser';
+const FOLDER = 'build/recipes/first-in-browser';
 const MAIN = `
   import { buy } from './buy.js';
   import { resetGame, sharePhone } from './replies.js';
@@ -16,11 +19,14 @@ let postgres, server, app, dev;
 beforeAll(async () => {
   const prepare = (nest) =>
     nest.use('/app', (_, response) => {
-      const script = bundle(MAIN, `build/recipes/${NAME}`);
+      const script = bundle(MAIN, FOLDER);
       response.send(`<!doctype html><script>${script}</script>`);
     });
   postgres = await startPostgres();
-  server = await bootFirstExamples(NAME, { prepare, database: postgres.url });
+  writeExamples('docs/payments.md', FOLDER);
+  const { RepliesController } = await examplesOf('docs/bridge.md', FOLDER)('replies.controller');
+  const { imports, override } = await shopModules('sample', APP, postgres.url);
+  server = await boot({ imports, controllers: [RepliesController] }, { prepare, override });
   dev = await startPackedDev([`${server.url}/app`, 'vk_user_id=42', '--payments', '/vk/payments']);
 }, 120_000);
 beforeEach(async () => void (app = await openApp(dev.url)));
@@ -42,16 +48,18 @@ test('a hash is checked', async () => {
 });
 
 test('an item is sold', async () => {
-  expect(await confirmed(app.evaluate('examples.buy()'))).toEqual({ coins: 0, testCoins: 100 });
+  expect(await confirmed(app.evaluate('examples.buy()'))).toMatchObject({
+    orders: [{ item: 'coins_100', isTest: true, refunded: false }],
+  });
 });
 
 test('a subscription is sold, cancelled and resumed', async () => {
   async function after(call) {
     await confirmed(app.evaluate(`examples.${call}`));
-    return (await server.get('/wallet/subscriptions', launch())).body;
+    return (await server.get('/wallet/subscription', launch())).body.subscription;
   }
-  const [{ id, ...first }] = await after('subscribe()');
-  expect(first).toMatchObject({ isTest: true, isEnding: false });
-  expect(await after(`cancel('${id}')`)).toMatchObject([{ id, isEnding: true }]);
-  expect(await after(`resume('${id}')`)).toMatchObject([{ id, isEnding: false }]);
+  const { id, isEnding } = await after('subscribe()');
+  expect(isEnding).toBe(false);
+  expect(await after(`cancel('${id}')`)).toEqual({ id, isEnding: true });
+  expect(await after(`resume('${id}')`)).toEqual({ id, isEnding: false });
 });

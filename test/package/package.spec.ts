@@ -16,6 +16,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import {
   addFirstExamples,
+  addShop,
   dropJsFromImports,
   editFile,
   followQuickStart,
@@ -166,69 +167,115 @@ function generate(name, cli, ...packages) {
   const flags = ['--skip-git', '--skip-install', ...(cli === 12 ? ['--no-observe'] : [])];
   run(root, 'npx', '--yes', `@nestjs/cli@${cli}`, 'new', name, '--package-manager=npm', ...flags);
   install(app, tarball, ...packages);
+  const listen = "await app.listen(0, '127.0.0.1'); process.send?.(await app.getUrl());";
+  editFile(join(app, 'src/main.ts'), (code) => code.replace(/await app\.listen.*/, listen));
   return app;
 }
 
+async function buildAndCall(app, check) {
+  run(app, 'npm', 'run', 'build');
+  const server = spawn('node', ['dist/main.js'], {
+    cwd: app,
+    stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+  });
+  try {
+    const [url] = await Promise.race([once(server, 'message'), once(server, 'exit')]);
+    await check(url);
+  } finally {
+    server.kill();
+  }
+}
+
+/** The app's command line, and a call to the app as this user. */
+function clientOf(app, url, user = 1) {
+  const vk = (...args) => run(app, 'nestjs-vk-auth', ...args).trim();
+  const authorization = vk('sign', `vk_user_id=${user}`);
+  const headers = { authorization, 'content-type': 'application/json' };
+  const call = async (path, init) => (await fetch(url + path, { headers, ...init })).json();
+  return { vk, call };
+}
+
+/** Follows the payments page, and then adds a column as the sample's page says. */
+async function tryTheShop(app, cli) {
+  const dropJs = () => cli < 12 && ['src', 'test'].map((one) => dropJsFromImports(join(app, one)));
+  const sellTo = (user) =>
+    buildAndCall(app, async (url) => {
+      const { vk, call } = clientOf(app, url, user);
+      const pay = (...args) =>
+        vk('pay', `${url}/vk/payments`, `user_id=${user}`, '--live', ...args);
+      expect(pay('item=coins_100')).toContain('ok    forged order');
+      pay('item=vip_month', '--subscription');
+      expect(await call('/wallet', {})).toMatchObject({ coins: 100, vip: true });
+    });
+  await postgres.rows(`CREATE DATABASE shop_${cli}`);
+  followQuickStart('README.md', app);
+  const database = postgres.url.replace(/postgres$/, `shop_${cli}`);
+  appendFileSync(join(app, '.env'), `DATABASE_URL=${database}\n`);
+  addShop(app);
+  dropJs();
+  await sellTo(1);
+
+  editFile(join(app, 'src/shop/wallet.entity.ts'), (code) =>
+    code
+      .replace('Column,', '$& CreateDateColumn,')
+      .replace(/\}\s*$/, '@CreateDateColumn() declare openedAt: Date;\n}'),
+  );
+  const [, commands] = /^```sh\n(npm run build\n.*?)^```/ms.exec(
+    readFileSync('sample/README.md', 'utf8'),
+  );
+  run(app, 'sh', '-ec', commands);
+  const folder = join(app, 'src/database/migrations');
+  const file = readdirSync(folder).find((name) => name.endsWith('-Mine.ts'));
+  const generated = readFileSync(join(folder, file), 'utf8');
+  expect(generated.match(/(?<=query\(`).*(?=`)/g)).toEqual([
+    'ALTER TABLE "wallets" ADD "openedAt" TIMESTAMP NOT NULL DEFAULT now()',
+    'ALTER TABLE "wallets" DROP COLUMN "openedAt"',
+  ]);
+  const [, name] = /class (\w+)/.exec(generated);
+  const importing = `import { ${name} } from './${file.replace(/ts$/, 'js')}';\n`;
+  editFile(join(folder, 'index.ts'), (code) => importing + code.replace('];', `, ${name}];`));
+  dropJs();
+  await sellTo(2);
+
+  const testTheGrant = () => run(app, 'npm', 'run', 'test:e2e', '--', 'orders');
+  testTheGrant();
+  if (cli === 12) {
+    editFile(join(app, 'src/shop/orders.service.ts'), (code) => code.replace('(isNew)', '(true)'));
+    expect(testTheGrant).toThrow(/"coins": 500/);
+  }
+  for (const own of [join(folder, file), join(app, '.env')]) rmSync(own);
+}
+
 test.each([
-  { cli: 11, config: '@nestjs/config@4', orm: '@nestjs/typeorm@11' },
-  { cli: 12, config: '@nestjs/config', orm: '@nestjs/typeorm' },
+  { cli: 11, config: '@nestjs/config@4' },
+  { cli: 12, config: '@nestjs/config' },
 ])(
   'both quick starts and the first examples work in an app from CLI $cli',
-  async ({ cli, config, orm }) => {
+  async ({ cli, config }) => {
     const app = generate(`new-${cli}`, cli, config);
-    const main = join(app, 'src/main.ts');
-    const listen = "await app.listen(0, '127.0.0.1'); process.send?.(await app.getUrl());";
-    editFile(main, (code) => code.replace(/await app\.listen.*/, listen));
     cpSync(join(app, 'src'), `${app}-src`, { recursive: true });
-
-    async function buildAndTry(check) {
-      run(app, 'npm', 'test');
-      run(app, 'npm', 'run', 'build');
-      const server = spawn('node', ['dist/main.js'], {
-        cwd: app,
-        stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
-      });
-      try {
-        const [url] = await Promise.race([once(server, 'message'), once(server, 'exit')]);
-        await check(url);
-      } finally {
-        server.kill();
-      }
-    }
 
     for (const page of ['README.md', 'docs/quick-start.ru.md']) {
       cpSync(`${app}-src`, join(app, 'src'), { recursive: true });
       followQuickStart(page, app);
-      await buildAndTry((url) => {
+      run(app, 'npm', 'test');
+      await buildAndCall(app, (url) => {
         const curl = /^curl .*/m.exec(readFileSync(page, 'utf8'))[0];
         expect(run(app, 'sh', '-c', curl.replace('http://127.0.0.1:3000', url))).toBe('{"id":42}');
       });
     }
 
-    install(app, orm, 'typeorm', 'pg');
-    await postgres.rows(`CREATE DATABASE new_${cli}`);
-    const database = postgres.url.replace(/postgres$/, `new_${cli}`);
-    appendFileSync(join(app, '.env'), `DATABASE_URL=${database}\n`);
     addFirstExamples(app);
     if (cli < 12) for (const folder of ['src', 'test']) dropJsFromImports(join(app, folder));
-    await buildAndTry(async (url) => {
-      const vk = (...args) => run(app, 'npx', '--no', 'nestjs-vk-auth', ...args).trim();
-      const headers = { authorization: vk('sign'), 'content-type': 'application/json' };
-      const call = async (path, init) => (await fetch(url + path, { headers, ...init })).json();
+    run(app, 'npm', 'test');
+    await buildAndCall(app, async (url) => {
+      const { vk, call } = clientOf(app, url);
       expect(await call('/profile', {})).toMatchObject({ vkId: 1 });
       const body = vk('sign', 'phone', 'phone_number=7001');
       expect(await call('/phone', { method: 'POST', body })).toEqual({ phone: '7001' });
-      expect(vk('pay', `${url}/vk/payments`, 'item=coins_100')).toContain('ok    forged order');
-      expect(await call('/wallet', {})).toEqual({ coins: 0, testCoins: 100 });
-      vk('pay', `${url}/vk/payments`, 'item=vip_month', '--subscription');
-      expect(await call('/wallet/subscriptions', {})).toMatchObject([{ isEnding: false }]);
     });
 
     run(app, 'npm', 'run', 'test:e2e');
-    editFile(join(app, 'src/orders.service.ts'), (code) =>
-      code.replace('inserted.raw', 'inserted.identifiers'),
-    );
-    expect(() => run(app, 'npm', 'run', 'test:e2e')).toThrow(/testCoins: 500/);
   },
   20 * MINUTES,
 );
@@ -250,13 +297,11 @@ describe('the sample and the recipes, copied by the manual', () => {
         }
       }
 
+      await tryTheShop(app, cli);
+
       copy({ isEmbedded: false });
       expect(readdirSync(join(app, 'node_modules'))).not.toContain('@electric-sql');
       await buildAndTry({ DATABASE_URL: postgres.url }, (one) => trySelling(one, cli), trySentry);
-      const spec = `import { ShopModule } from './shop/shop.module${cli < 12 ? '' : '.js'}';
-        test('the shop loads', () => expect(ShopModule).toBeDefined());`;
-      writeFileSync(join(app, 'src/shop.spec.ts'), spec);
-      run(app, 'npm', 'test');
 
       install(app, ...embedded);
       copy({ isEmbedded: true });

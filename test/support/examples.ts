@@ -2,6 +2,8 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'nod
 import { join } from 'node:path';
 
 const ADDITION = /^\/\/ .* (src\/[\w.-]+\.ts)\n/;
+/** The first line of an example that is a part of one of the sample's files. */
+export const QUOTATION = /^\/\/ From (sample\/\S+)\n/;
 const APP_MODULE = "from '../src/app.module.js'";
 
 export const examplesIn = (page) =>
@@ -34,7 +36,7 @@ export function writeExamples(page, folder) {
     }
   }
   return examples
-    .filter((code) => !ADDITION.test(code))
+    .filter((code) => !ADDITION.test(code) && !QUOTATION.test(code))
     .map((code) => {
       const name = /^\/\/ ([\w.-]+\.ts)\n/.exec(code)?.[1];
       if (!name) throw new Error(`An example in ${page} does not start with "// name.ts".`);
@@ -57,41 +59,36 @@ export function followQuickStart(page, app) {
   }
 }
 
-const SHOP = ['payments.controller', 'orders.service', 'shop.module', 'subscriptions'];
-
-/** Copies the manual's shop to `folder`, and adds its subscriptions as the page says. */
-export function addShop(folder) {
-  const page = 'docs/payments.md';
-  for (const name of SHOP) copyExample(page, `${name}.ts`, folder);
-  const cases = examplesIn(page).find((code) => code.includes('Add to the switch'));
-  const importing = (names) => `import { ${names} } from './subscriptions.js';\n`;
-  editFile(join(folder, 'payments.controller.ts'), (code) =>
-    (importing('SubscriptionsService') + code)
-      .replace('constructor(', '$&private readonly subscriptions: SubscriptionsService, ')
-      .replace('default:', `${cases}$&`),
-  );
-  editFile(join(folder, 'shop.module.ts'), (code) =>
-    (importing('Subscription, SubscriptionsController, SubscriptionsService') + code)
-      .replace('forFeature([', '$&Subscription, ')
-      .replace('controllers: [', '$&SubscriptionsController, ')
-      .replace('providers: [', '$&SubscriptionsService, '),
+/** After a quick start: copies the sample's shop and the test of its grant, as the manual says. */
+export function addShop(app) {
+  for (const name of ['database', 'users', 'shop']) {
+    cpSync(join('sample', name), join(app, 'src', name), { recursive: true });
+  }
+  copyExample('docs/payments.md', 'orders.e2e-spec.ts', join(app, 'test'));
+  const imports = `import { ShopModule } from './shop/shop.module.js';
+    import { UsersModule } from './users/users.module.js';
+    import { accountOf, Users } from './users/users.service.js';\n`;
+  const modules = `UsersModule, ShopModule, VkAuthModule.forRootAsync({
+    imports: [UsersModule],
+    inject: [Users],
+    useFactory: (users: Users) => ({ $1, loadUser: (launch) => users.load(accountOf(launch)) }),
+  })`;
+  editFile(join(app, 'src/app.module.ts'), (code) =>
+    (imports + code).replace(/VkAuthModule\.forRoot\(\{(.*)\}\)/, modules),
   );
 }
 
-/** After a quick start: adds the manual's user, bridge replies, shop and tests, as their pages say. */
+/** After a quick start: adds the manual's user, bridge replies and test, as their pages say. */
 export function addFirstExamples(app) {
   const [src, test] = [join(app, 'src'), join(app, 'test')];
   copyExample('docs/api.md', 'users.ts', src);
   copyExample('docs/bridge.md', 'replies.controller.ts', src);
   copyExample('docs/testing.md', 'launch.e2e-spec.ts', test);
-  copyExample('docs/payments.md', 'orders.e2e-spec.ts', test);
-  addShop(src);
   const imports = `import { UsersModule, vkAuth } from './users.js';
-    import { RepliesController } from './replies.controller.js';
-    import { ShopModule } from './shop.module.js';\n`;
+    import { RepliesController } from './replies.controller.js';\n`;
   editFile(join(src, 'app.module.ts'), (code) =>
     (imports + code)
-      .replace(/VkAuthModule\.forRoot\(.*\)/, 'UsersModule, vkAuth, ShopModule')
+      .replace(/VkAuthModule\.forRoot\(.*\)/, 'UsersModule, vkAuth')
       .replace('controllers: [', '$&RepliesController, '),
   );
 }
