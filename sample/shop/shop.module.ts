@@ -1,5 +1,6 @@
-import { Module } from '@nestjs/common';
+import { Module, type OnModuleInit } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
+import { DataSource } from 'typeorm';
 import { DatabaseModule } from '../database/database.module.js';
 import { Order } from './order.entity.js';
 import { Orders } from './orders.service.js';
@@ -14,4 +15,14 @@ import { Wallet } from './wallet.entity.js';
   controllers: [PaymentsController, WalletController],
   providers: [Orders, Subscriptions],
 })
-export class ShopModule {}
+export class ShopModule implements OnModuleInit {
+  constructor(private readonly db: DataSource) {}
+
+  /** Beside that table's shop, this one would show empty wallets and grant its orders again. */
+  async onModuleInit(): Promise<void> {
+    const found = await this.db.query<unknown[]>(`SELECT FROM pg_attribute
+      WHERE attrelid = to_regclass('vk_order') AND attname = 'orderId'`);
+    if (found.length === 0) return;
+    throw new Error("The table vk_order holds another shop's orders. Run sample/carry-over.sql.");
+  }
+}

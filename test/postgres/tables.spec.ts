@@ -201,3 +201,51 @@ test('an older backup that is restored over the tables is refused', async () => 
 test.each(['mysql', 'better-sqlite3'])('it does not open %s', async (type) => {
   await expect(open({ type, database: 'shop' } as never)).rejects.toThrow('only on PostgreSQL');
 });
+
+describe('a shop with the table vk_order', () => {
+  const SCRIPT = readFileSync('sample/carry-over.sql', 'utf8');
+  const carryOver = () => db.query(SCRIPT).finally(() => db.query('ROLLBACK'));
+  beforeEach(async () => {
+    await load('manual');
+    await expect(start()).rejects.toThrow('Run sample/carry-over.sql');
+  });
+
+  test('keeps its coins and subscriptions, and none of its orders is granted again', async () => {
+    await carryOver();
+    await expect(carryOver()).rejects.toThrow('"vk_order" does not exist');
+    await start();
+    for (const order_id of [5, 6]) expect((await send({ order_id })).response).toBeDefined();
+    expect(await get('/wallet')).toEqual({
+      coins: 70,
+      vip: true,
+      test: { coins: 100, vip: false },
+    });
+    expect(await get('/wallet/subscription')).toEqual({
+      subscription: { id: '9', isEnding: true },
+    });
+    for (const order_id of [5, 5, 6]) await send({ order_id, ...REFUND });
+    await send({ ...VIP, status: 'cancelled' });
+    expect(await get('/wallet')).toMatchObject({ coins: -30, vip: false });
+  });
+
+  test('that sold no subscriptions is carried over too', async () => {
+    await db.query('DROP TABLE subscription');
+    await carryOver();
+    await start();
+    expect(await get('/wallet')).toMatchObject({ coins: 70, vip: false });
+  });
+
+  test.each([
+    ['ALTER TABLE wallet ADD gems int', 'old_wallet.gems'],
+    ['ALTER TABLE subscription ADD plan text', 'old_subscription.plan'],
+    [
+      `INSERT INTO orders VALUES (DEFAULT, ${APP.appId}, false, 5, 42, 100, false)`,
+      'duplicate key',
+    ],
+  ])('is left as it is after: %s', async (change, words) => {
+    await db.query(change);
+    const before = await tables();
+    await expect(carryOver()).rejects.toThrow(words);
+    expect([await tables(), await rows('TABLE wallets')]).toEqual([before, []]);
+  });
+});
