@@ -26,6 +26,10 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
   if (!/^\s*(?:postgres(?:ql)?:\/\/|$)/.test(env.DATABASE_URL ?? '')) {
     throw new Error('DATABASE_URL must look like postgres://user:password@host:5432/database.');
   }
+  // VkAuthModule would refuse it too, but only once the database has started.
+  if (appId && !/^0*[1-9]\d*$/.test(appId)) {
+    throw new Error("VK_APP_ID must be a number: the app's id in VK.");
+  }
   if (appId && !appSecret) throw new Error("Set VK_APP_SECRET too: the app's secure key in VK.");
   if (appSecret && !appId) throw new Error("Set VK_APP_ID too: the app's id in VK.");
   return {

@@ -72,7 +72,7 @@ test.each([
 test.each([
   ['VK_APP_SECRET', { VK_APP_ID: '1' }, undefined],
   ['VK_APP_ID', { VK_APP_SECRET: APP.appSecret }, undefined],
-  ['appId', { ...APP_ENV, VK_APP_ID: 'app1' }, undefined],
+  ['VK_APP_ID must be a number', { ...APP_ENV, VK_APP_ID: 'app1' }, undefined],
   ['PORT', { PORT: 'http' }, undefined],
   ['DATABASE_URL must look like', { DATABASE_URL: `u:${APP.appSecret}@db` }, undefined],
   [
