@@ -3,8 +3,8 @@ const ESM_ONLY = 'path-to-regexp|content-disposition|cookie';
 
 export default {
   roots: ['<rootDir>/test'],
-  // The other subfolders need a browser, a database server or the network, and have scripts of their own.
-  testMatch: ['<rootDir>/test/*.spec.ts', '<rootDir>/test/nest/*.spec.ts'],
+  // These three need a browser, a database server or the network, and have scripts of their own.
+  testMatch: ['<rootDir>/test/!(browser|postgres|package)/*.spec.ts'],
   testTimeout: 30_000,
   resolver: '<rootDir>/test/support/resolver.cjs',
   restoreMocks: true,

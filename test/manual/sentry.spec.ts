@@ -1,8 +1,8 @@
 // Sentry patches Node's own modules, so the app runs in a process of its own.
 import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { copyRecipes, startRecipes, trySentry } from './support/recipes-app.js';
-import { MINUTES, run } from './support/run.js';
+import { copyRecipes, startRecipes, trySentry } from '../support/recipes-app.js';
+import { MINUTES, run } from '../support/run.js';
 
 const FOLDER = resolve('build/recipes/sentry');
 

@@ -4,12 +4,12 @@ import { jest } from '@jest/globals';
 import { ApolloDriver } from '@nestjs/apollo';
 import request from 'supertest';
 import WebSocket from 'ws';
-import { ADAPTERS, boot } from './support/apps.js';
-import { clientsOf, until } from './support/client.js';
-import { bootGraphql } from './support/graphql-app.js';
-import { APP, forged } from './support/launches.js';
-import { NewsResolver } from './support/news.resolver.js';
-import { examplesOf } from './support/recipes.js';
+import { ADAPTERS, boot } from '../support/apps.js';
+import { clientsOf, until } from '../support/client.js';
+import { bootGraphql } from '../support/graphql-app.js';
+import { APP, forged } from '../support/launches.js';
+import { NewsResolver } from '../support/news.resolver.js';
+import { examplesOf } from '../support/recipes.js';
 
 const FOLDER = 'build/recipes/front-end-in-node';
 const example = examplesOf('docs/front-end.md', FOLDER);

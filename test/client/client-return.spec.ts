@@ -2,9 +2,9 @@
 import { jest } from '@jest/globals';
 import fc from 'fast-check';
 import { createVkClient } from 'nestjs-vk-auth/client';
-import { failing, fresh, silent } from './support/client.js';
-import { HOUR, launch, verdict } from './support/launches.js';
-import { slowProperty } from './support/property.js';
+import { failing, fresh, silent } from '../support/client.js';
+import { HOUR, launch, verdict } from '../support/launches.js';
+import { slowProperty } from '../support/property.js';
 
 const signed = () => fresh({ vk_ts: new Date() });
 const after = (ms, answer) => () => new Promise((done) => setTimeout(done, ms)).then(answer);

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { InvalidInitDataError, VkMiniAppAuthenticator } from 'nestjs-vk-auth';
-import { readJson } from '../lib/core/launch/object.js';
-import { readQuery } from '../lib/core/launch/query.js';
-import { property } from './support/property.js';
-import { encoder, readSimply } from './support/simple-reader.js';
-import { APP, base64, hmacOf, launch, pairsOf } from './support/launches.js';
+import { readJson } from '../../lib/core/launch/object.js';
+import { readQuery } from '../../lib/core/launch/query.js';
+import { property } from '../support/property.js';
+import { encoder, readSimply } from '../support/simple-reader.js';
+import { APP, base64, hmacOf, launch, pairsOf } from '../support/launches.js';
 
 const authenticator = new VkMiniAppAuthenticator({ ...APP, ttlSeconds: Infinity });
 const BASE = pairsOf(launch({ vk_ts: '1790800798', sign: undefined }).query);

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { problemsIn } from './support/compile.js';
-import { examplesIn, QUOTATION, writeExamples } from './support/examples.js';
+import { problemsIn } from '../support/compile.js';
+import { examplesIn, QUOTATION, writeExamples } from '../support/examples.js';
 
 const MANUAL = readdirSync('docs').map((name) => join('docs', name));
 const PAGES = ['README.md', 'sample/README.md', ...MANUAL.filter((name) => name.endsWith('.md'))];

@@ -1,4 +1,4 @@
-import { authenticator, base64, launch, pairsOf, verdict } from './support/launches.js';
+import { authenticator, base64, launch, pairsOf, verdict } from '../support/launches.js';
 
 const { query } = launch({ vk_ref: 'a?b' });
 const object = pairsOf(query);

@@ -7,10 +7,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import request from 'supertest';
-import { PLATFORMS } from '../lib/core/launch/params.js';
-import { runCli } from './support/cli.js';
-import { serve, startDev } from './support/dev.js';
-import { APP, APP_ENV, authenticator, verdict } from './support/launches.js';
+import { PLATFORMS } from '../../lib/core/launch/params.js';
+import { runCli } from '../support/cli.js';
+import { serve, startDev } from '../support/dev.js';
+import { APP, APP_ENV, authenticator, verdict } from '../support/launches.js';
 
 const FRONT = 'http://127.0.0.1:1';
 const folder = mkdtempSync(join(tmpdir(), 'vk-dev-'));

@@ -12,7 +12,7 @@ import {
   pairsOf,
   setClock,
   verdict,
-} from './support/launches.js';
+} from '../support/launches.js';
 
 test.each([
   [3600, HOUR, 'ok'],

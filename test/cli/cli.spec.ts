@@ -14,7 +14,7 @@ import {
   launch,
   OTHER_APP,
   pairsOf,
-} from './support/launches.js';
+} from '../support/launches.js';
 
 const { query, authorization, params } = launch({
   vk_access_token_settings: ['friends', 'photos'],

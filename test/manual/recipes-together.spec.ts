@@ -6,11 +6,11 @@ import { JwtModule, JwtService } from '@nestjs/jwt';
 import { VkGroupRole, VkLaunch, VkOptional, VkPublic } from 'nestjs-vk-auth';
 import request from 'supertest';
 import { DataSource } from 'typeorm';
-import { ADAPTERS, boot, headersOf } from './support/apps.js';
-import { runCli } from './support/cli.js';
-import { APP, APP_ENV, expired, forged, launch, member } from './support/launches.js';
-import { examplesOf } from './support/recipes.js';
-import { notify, shopModules, times } from './support/shop.js';
+import { ADAPTERS, boot, headersOf } from '../support/apps.js';
+import { runCli } from '../support/cli.js';
+import { APP, APP_ENV, expired, forged, launch, member } from '../support/launches.js';
+import { examplesOf } from '../support/recipes.js';
+import { notify, shopModules, times } from '../support/shop.js';
 
 const { Controller, Get, Req, UseGuards } = common;
 

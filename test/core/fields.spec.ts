@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { VkMiniAppAuthenticator } from 'nestjs-vk-auth';
-import { APP, authenticator, launch, pairsOf, verdict } from './support/launches.js';
+import { APP, authenticator, launch, pairsOf, verdict } from '../support/launches.js';
 
 const lenient = new VkMiniAppAuthenticator({ ...APP, allowUnknownValues: true });
 

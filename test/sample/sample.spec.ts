@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import request from 'supertest';
-import { runCli } from './support/cli.js';
-import { APP, APP_ENV, INVALID, launch } from './support/launches.js';
-import { startSample } from './support/sample.js';
+import { runCli } from '../support/cli.js';
+import { APP, APP_ENV, INVALID, launch } from '../support/launches.js';
+import { startSample } from '../support/sample.js';
 
 const ENV_FILE = `\ufeffVK_APP_ID=${APP.appId}\r\nVK_APP_SECRET="${APP.appSecret}"\r\n`;
 

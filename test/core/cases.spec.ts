@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { VkMiniAppAuthenticator } from 'nestjs-vk-auth';
 import { signLaunch } from 'nestjs-vk-auth/testing';
-import { setClock } from './support/launches.js';
+import { setClock } from '../support/launches.js';
 
 const { cases } = JSON.parse(readFileSync('test/cases.json', 'utf8'));
 

@@ -1,9 +1,9 @@
 import { signPhoneNumber } from 'nestjs-vk-auth/testing';
 import request from 'supertest';
 import { DataSource } from 'typeorm';
-import { boot, headersOf } from './support/apps.js';
-import { APP, forged, launch } from './support/launches.js';
-import { shopModules, times } from './support/shop.js';
+import { boot, headersOf } from '../support/apps.js';
+import { APP, forged, launch } from '../support/launches.js';
+import { shopModules, times } from '../support/shop.js';
 
 let server, db;
 beforeAll(async () => {

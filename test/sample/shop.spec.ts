@@ -1,9 +1,9 @@
 import { DataSource } from 'typeorm';
-import { transaction } from '../sample/database/writes.js';
-import { boot } from './support/apps.js';
-import { runCli } from './support/cli.js';
-import { forged, launch } from './support/launches.js';
-import { notify, shopModules, times } from './support/shop.js';
+import { transaction } from '../../sample/database/writes.js';
+import { boot } from '../support/apps.js';
+import { runCli } from '../support/cli.js';
+import { forged, launch } from '../support/launches.js';
+import { notify, shopModules, times } from '../support/shop.js';
 
 let server, db;
 beforeAll(async () => {

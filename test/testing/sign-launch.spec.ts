@@ -1,5 +1,5 @@
 import { signLaunch } from 'nestjs-vk-auth/testing';
-import { APP, pairsOf, verdict } from './support/launches.js';
+import { APP, pairsOf, verdict } from '../support/launches.js';
 
 test('the defaults make a valid launch, signed now', () => {
   const { query, authorization, params } = signLaunch(APP);

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { APP, hmacOf, launch, pairsOf, verdict } from './support/launches.js';
+import { APP, hmacOf, launch, pairsOf, verdict } from '../support/launches.js';
 
 const { query } = launch();
 const { sign } = pairsOf(query);

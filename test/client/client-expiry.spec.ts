@@ -4,11 +4,11 @@ import { jest } from '@jest/globals';
 import { ApolloDriver } from '@nestjs/apollo';
 import { Catch, Controller, Get, Query, UnauthorizedException, UseFilters } from '@nestjs/common';
 import { VkLaunch } from 'nestjs-vk-auth';
-import { ago, clientsOf, failing, fresh, until } from './support/client.js';
-import { serve } from './support/dev.js';
-import { bootGraphql } from './support/graphql-app.js';
-import { expired, forged, HOUR, pairsOf, setClock, verdict } from './support/launches.js';
-import { times } from './support/shop.js';
+import { ago, clientsOf, failing, fresh, until } from '../support/client.js';
+import { serve } from '../support/dev.js';
+import { bootGraphql } from '../support/graphql-app.js';
+import { expired, forged, HOUR, pairsOf, setClock, verdict } from '../support/launches.js';
+import { times } from '../support/shop.js';
 
 /** Writes a body of its own. Without `Date`, the reply is what a page on another origin sees. */
 @Catch()

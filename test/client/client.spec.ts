@@ -3,10 +3,10 @@ import { jest } from '@jest/globals';
 import { All, Controller, Redirect, Req, UnauthorizedException, UseGuards } from '@nestjs/common';
 import { VkAuthModule, VkLaunch, VkLaunchGuard } from 'nestjs-vk-auth';
 import { createVkClient } from 'nestjs-vk-auth/client';
-import { boot } from './support/apps.js';
-import { ago, clientsOf, failing, fresh, silent } from './support/client.js';
-import { APP, expired, forged, HOUR, launch, pairsOf, setClock } from './support/launches.js';
-import { times } from './support/shop.js';
+import { boot } from '../support/apps.js';
+import { ago, clientsOf, failing, fresh, silent } from '../support/client.js';
+import { APP, expired, forged, HOUR, launch, pairsOf, setClock } from '../support/launches.js';
+import { times } from '../support/shop.js';
 
 let server, other, seen;
 

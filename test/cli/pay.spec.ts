@@ -1,9 +1,9 @@
 // `nestjs-vk-auth pay`, against small servers that share no code with the package.
 import { createHash } from 'node:crypto';
 import { text } from 'node:stream/consumers';
-import { runCli } from './support/cli.js';
-import { serve } from './support/dev.js';
-import { APP, APP_ENV, pairsOf } from './support/launches.js';
+import { runCli } from '../support/cli.js';
+import { serve } from '../support/dev.js';
+import { APP, APP_ENV, pairsOf } from '../support/launches.js';
 
 const OFFER = { title: 'Монеты & co', price: 7, item_id: 'c100', period: 30 };
 const error = (error_code) => ({ error: { error_code, error_msg: 'No', critical: true } });

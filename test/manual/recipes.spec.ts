@@ -5,10 +5,10 @@ import * as common from '@nestjs/common';
 import * as core from '@nestjs/core';
 import { VkAuthModule, VkLaunch, VkLaunchGuard } from 'nestjs-vk-auth';
 import request from 'supertest';
-import { ADAPTERS, boot, headersOf } from './support/apps.js';
-import { bootGraphql } from './support/graphql-app.js';
-import { APP, expired, EXPIRED, forged, INVALID, launch } from './support/launches.js';
-import { examplesOf } from './support/recipes.js';
+import { ADAPTERS, boot, headersOf } from '../support/apps.js';
+import { bootGraphql } from '../support/graphql-app.js';
+import { APP, expired, EXPIRED, forged, INVALID, launch } from '../support/launches.js';
+import { examplesOf } from '../support/recipes.js';
 
 const { All, Controller, Get, UseGuards } = common;
 

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { VkMiniAppAuthenticator } from 'nestjs-vk-auth';
 import { signEmail, signHash, signLaunch, signPhoneNumber } from 'nestjs-vk-auth/testing';
-import { APP, authenticator, hmacOf, launch, OTHER_APP, setClock } from './support/launches.js';
-import { property } from './support/property.js';
-import { CASES } from './support/signature-cases.js';
+import { APP, authenticator, hmacOf, launch, OTHER_APP, setClock } from '../support/launches.js';
+import { property } from '../support/property.js';
+import { CASES } from '../support/signature-cases.js';
 
 const { params } = signLaunch(APP);
 const NOW = 1790398045;

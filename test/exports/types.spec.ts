@@ -1,6 +1,6 @@
 // What must compile in a user's project, and what must not.
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { problemsIn } from './support/compile.js';
+import { problemsIn } from '../support/compile.js';
 
 function compile(name, code) {
   mkdirSync('build/types', { recursive: true });

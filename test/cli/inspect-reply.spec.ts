@@ -1,6 +1,6 @@
 import { signEmail, signHash, signPhoneNumber } from 'nestjs-vk-auth/testing';
-import { runCli } from './support/cli.js';
-import { APP, launch, pairsOf } from './support/launches.js';
+import { runCli } from '../support/cli.js';
+import { APP, launch, pairsOf } from '../support/launches.js';
 
 const kindOf = async (text) => JSON.parse((await runCli(['inspect', '--json', text])).stdout);
 

@@ -1,9 +1,9 @@
 // The tests of a real AppModule on that page run in test/package, in apps from `nest new`.
 import { Controller, Get, UseGuards } from '@nestjs/common';
 import { VkLaunch, VkLaunchGuard, VkUser } from 'nestjs-vk-auth';
-import { boot } from './support/apps.js';
-import { APP_ENV } from './support/launches.js';
-import { examplesOf } from './support/recipes.js';
+import { boot } from '../support/apps.js';
+import { APP_ENV } from '../support/launches.js';
+import { examplesOf } from '../support/recipes.js';
 
 const { withFakeGuard } = await examplesOf('docs/testing.md')('fake-guard');
 

@@ -1,9 +1,9 @@
 // The examples that open the manual's sections on users and bridge replies, in one app.
 import { signHash, signPhoneNumber } from 'nestjs-vk-auth/testing';
 import request from 'supertest';
-import { ADAPTERS, headersOf } from './support/apps.js';
-import { bootFirstExamples } from './support/first-examples.js';
-import { APP, launch } from './support/launches.js';
+import { ADAPTERS, headersOf } from '../support/apps.js';
+import { bootFirstExamples } from '../support/first-examples.js';
+import { APP, launch } from '../support/launches.js';
 
 describe.each(ADAPTERS)('on %s', (adapter) => {
   let server;
