@@ -26,6 +26,7 @@ import {
   copyRecipes,
   packagesFor,
   startRecipes,
+  tryOtherRoutes,
   trySentry,
   trySelling,
 } from '../support/recipes-app.js';
@@ -301,7 +302,12 @@ describe('the sample and the recipes, copied by the manual', () => {
 
       copy({ isEmbedded: false });
       expect(readdirSync(join(app, 'node_modules'))).not.toContain('@electric-sql');
-      await buildAndTry({ DATABASE_URL: postgres.url }, (one) => trySelling(one, cli), trySentry);
+      await buildAndTry(
+        { DATABASE_URL: postgres.url },
+        (one) => trySelling(one, cli),
+        tryOtherRoutes,
+        trySentry,
+      );
 
       install(app, ...embedded);
       copy({ isEmbedded: true });

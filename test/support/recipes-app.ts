@@ -3,6 +3,7 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { JwtService } from '@nestjs/jwt';
 import { signPayment, signPhoneNumber } from 'nestjs-vk-auth/testing';
 import request from 'supertest';
 import { headersOf } from './apps.js';
@@ -11,12 +12,14 @@ import { dropJsFromImports, editFile, writeExamples } from './examples.js';
 import { APP, APP_ENV, base64, launch } from './launches.js';
 
 const PAGE = 'docs/recipes.md';
+const ADMIN_JWT_SECRET = 'admin-secret';
 
 /** What the manual's table says to install on this major of Nest. */
 export function packagesFor(nest) {
   const bare = (name) => name.replace(/@\d+$/, '');
   const rows = [...readFileSync(PAGE, 'utf8').matchAll(/^\| [\w ]+\| `.*/gm)].map(([row]) => {
-    const [, , latest, on11, on10] = row.split('|').map((cell) => cell.replaceAll('`', '').trim());
+    const [, , latest, earlier] = row.split('|').map((cell) => cell.replaceAll('`', '').trim());
+    const [on11, on10 = on11] = earlier.split('; on 10, ');
     const older = { 10: on10, 11: on11 }[nest]?.split(' ') ?? [];
     return latest.split(' ').map((name) => older.find((one) => bare(one) === bare(name)) ?? name);
   });
@@ -29,7 +32,7 @@ export function packagesFor(nest) {
 
 export function copyRecipes(folder, { isEmbedded = true, dropsJs = false } = {}) {
   const edit = (name, change) => editFile(join(folder, name), change);
-  writeExamples(PAGE, folder);
+  for (const page of [PAGE, 'docs/deploying.md']) writeExamples(page, folder);
   cpSync('test/support/recipes-app', folder, { recursive: true });
   edit('instrument.ts', (code) =>
     `import { inMemory } from './envelopes.js';\n${code}`.replace('init({', '$& ...inMemory,'),
@@ -37,8 +40,9 @@ export function copyRecipes(folder, { isEmbedded = true, dropsJs = false } = {})
   edit('shop/payments.controller.ts', (code) =>
     code
       .replace('import { Controller', "import { reportErrors } from '../report-errors.js';\n$&")
+      .replace('import { Controller', "import { ApiExcludeController } from '@nestjs/swagger';\n$&")
       .replace('{ Controller', '{ UseInterceptors, Controller')
-      .replace('@Controller', '@UseInterceptors(reportErrors)\n$&'),
+      .replace('@Controller', '@ApiExcludeController()\n@UseInterceptors(reportErrors)\n$&'),
   );
   if (!isEmbedded) {
     rmSync(join(folder, 'embedded-database'), { recursive: true });
@@ -50,7 +54,7 @@ export function copyRecipes(folder, { isEmbedded = true, dropsJs = false } = {})
 export async function startRecipes(built, env = {}) {
   const child = fork('main.js', {
     cwd: built,
-    env: { ...APP_ENV, SENTRY_DSN: 'http://key@127.0.0.1:1/1', ...env },
+    env: { ...APP_ENV, ADMIN_JWT_SECRET, SENTRY_DSN: 'http://key@127.0.0.1:1/1', ...env },
     execArgv: [],
     silent: true,
   });
@@ -75,6 +79,23 @@ export async function trySelling({ url }, vk_user_id) {
   const wallet = request(url).get('/wallet');
   expect((await wallet.set(headersOf(launch({ vk_user_id })))).body.coins).toBe(100);
   await request(url).get('/wallet').expect(401);
+}
+
+/** The health check and the admin area beside the VK routes, and Swagger without the webhook. */
+export async function tryOtherRoutes({ url }) {
+  const get = (path, headers = {}) => request(url).get(path).set(headers);
+  const bearer = (token) => ({ authorization: `Bearer ${token}` });
+  const user = headersOf(launch());
+  const { token } = (await request(url).post('/session').set(user).expect(201)).body;
+  const admin = bearer(new JwtService({ secret: ADMIN_JWT_SECRET }).sign({ name: 'admin' }));
+
+  expect((await get('/health').expect(200)).body.info.database.status).toBe('up');
+  await get('/admin', admin).expect(200, { admin: true });
+  for (const other of [{}, user, bearer(token)]) await get('/admin', other).expect(401);
+  for (const path of ['/wallet', '/session']) await get(path, admin).expect(401);
+  const paths = Object.keys((await get('/docs-json')).body.paths);
+  expect(paths).toContain('/wallet');
+  expect(paths).not.toContain('/vk/payments');
 }
 
 export async function trySentry({ url, ask }) {

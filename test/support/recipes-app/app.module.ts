@@ -7,8 +7,10 @@ import { ThrottlerGuard } from '@nestjs/throttler';
 import { SentryGlobalFilter, SentryModule } from '@sentry/nestjs/setup';
 import { LoggerModule } from 'nestjs-pino';
 import { VkAuthModule } from 'nestjs-vk-auth';
+import { AdminModule } from './admin.js';
 import { EmbeddedDatabaseModule } from './embedded-database/embedded-database.module.js';
 import { getCredential } from './get-credential.js';
+import { HealthModule } from './health.js';
 import { pinoHttp } from './logging.js';
 import { RefusalCounter } from './refusal-counter.js';
 import { appsOf } from './rotation.js';
@@ -34,6 +36,8 @@ import { accountOf, Users } from './users/users.service.js';
     EmbeddedDatabaseModule,
     UsersModule,
     ShopModule,
+    HealthModule,
+    AdminModule,
     JwtModule.register({ secret: 'own-secret' }),
     CacheModule.register(),
     LoggerModule.forRoot({ pinoHttp }),
