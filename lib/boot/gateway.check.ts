@@ -1,16 +1,17 @@
-// Nest calls a request-scoped gateway's afterInit, and before Nest 12 its handleConnection too, on
+// Nest calls a request-scoped gateway's afterInit, and before Nest 12 all its other methods too, on
 // a placeholder with nothing injected. The error there ends the process, before any hook of ours
 // could name it. So the placeholder gets an afterInit of ours, which runs only where gateways do.
 import type { ModulesContainer } from '@nestjs/core';
 import { attempt } from '../core/text/attempt.js';
 import { VkSocketAuth } from '../guard/vk-socket-auth.service.js';
+import { bodiesFrom } from './classes.js';
 import { providersOf, treeOf } from './dependencies.js';
 import type { Findings } from './findings.js';
 import { isGatewayClass } from './handlers.js';
 import { IS_NEST_12 } from './nest-internals.js';
 import { FOR_GATEWAYS, SCOPES } from './scope.check.js';
 
-type Gateway = Partial<Record<'afterInit' | 'handleConnection', (...args: unknown[]) => unknown>>;
+type Gateway = Partial<Record<'afterInit', (...args: unknown[]) => unknown>>;
 
 export function watchGateways(modules: ModulesContainer, findings: Findings): void {
   for (const wrapper of providersOf(modules).filter(isGatewayClass)) {
@@ -23,8 +24,7 @@ export function watchGateways(modules: ModulesContainer, findings: Findings): vo
       // A singleton keeps its placeholder if it has a forwardRef.
       if (attempt(() => wrapper.isDependencyTreeStatic(), '') ?? true)
         return gateway.afterInit?.(...args);
-      const code = [gateway.afterInit, !IS_NEST_12 && gateway.handleConnection].join('\n');
-      const need = needOf(gateway, code.replace(/\/\/.*|\/\*[^]*?\*\//g, ''));
+      const need = needOf(gateway);
       if (need) findings.add(SCOPES, line, need === 'certain');
       try {
         return need === 'certain' ? undefined : gateway.afterInit?.(...args);
@@ -38,12 +38,21 @@ export function watchGateways(modules: ModulesContainer, findings: Findings): vo
   }
 }
 
-// Certain for a call of VkSocketAuth, and for a member that the class never sets or looks for.
-function needOf(gateway: Gateway, code: string): 'certain' | 'possible' | undefined {
-  const all = String(gateway.constructor).replace(/\bthis\.(\w+) = \1\b/g, '') + code;
-  for (const [, name = '', ours] of code.matchAll(/\bthis\.(\w+)\??\.(middleware\(|accept)?/g)) {
-    if (name in gateway) continue;
-    if (ours ?? !new RegExp(`this\\.${name}\\b(?!\\.)`).test(all)) return 'certain';
-  }
-  return /\bthis\b(?!\.\w+ *=[^=])/.test(code) ? 'possible' : undefined;
+const textOf = (code: unknown[]): string => code.join('\n').replace(/\/\/.*|\/\*[^]*?\*\//g, '');
+
+/** Whether the code that runs on the placeholder needs a member that only a constructor can give. */
+function needOf(gateway: Gateway): 'certain' | 'possible' | undefined {
+  const bodies = [...bodiesFrom(Reflect.getPrototypeOf(gateway))];
+  const methods = textOf(bodies.flatMap((body) => [...body.methods.values()]));
+  const all = methods + textOf(bodies.map(({ type }) => type));
+  const code = IS_NEST_12 ? textOf([gateway.afterInit]) : all;
+  const isField = /\bafterInit *=[^=]/.test(all); // The placeholder lacks it, so it never runs.
+  if (!isField && !/\bsuper\b|\bthis\b(?!\.\w+ *=[^=])/.test(code)) return undefined;
+  const absent = (text: string, use: RegExp): string[] =>
+    [...text.matchAll(use)].map(([, name = '']) => name).filter((name) => !(name in gateway));
+  const isRequired = (name: string): boolean => !RegExp(`this\\.${name}\\b(?!\\.)`).test(methods);
+  const ours = absent(all, /this\.(#?\w+)\??\.middleware\(/g);
+  return ours.length > 0 || absent(code, /this\.(#?\w+)\./g).some(isRequired)
+    ? 'certain'
+    : 'possible';
 }

@@ -205,6 +205,50 @@ describe('a request-scoped gateway', () => {
   });
 });
 
+describe('a request-scoped gateway that hides its use of VkSocketAuth', () => {
+  class Base {
+    @Inject(VkSocketAuth) vkSockets;
+  }
+  class Protected extends Base {
+    async afterInit(server) {
+      server.use(this.vkSockets.middleware());
+    }
+  }
+  const SHAPES = {
+    'in a field': class extends Base {
+      afterInit = (server) => server.use(this.vkSockets.middleware());
+    },
+    'behind super': class extends Protected {
+      override async afterInit(server) {
+        await super.afterInit(server);
+      }
+    },
+    'in a private method, whose error it catches': class extends Base {
+      #protect = (server) => server.use(this.vkSockets.middleware());
+      async afterInit(server) {
+        await (async () => this.#protect(server))().catch(() => undefined);
+      }
+    },
+    ...(NEST < 12 && {
+      'in a helper of handleConnection': class extends Base {
+        admit(client, request) {
+          return this.vkSockets.acceptAsync(client, request);
+        }
+        handleConnection(client, request) {
+          return this.admit(client, request);
+        }
+      },
+    }),
+  };
+
+  test.each(Object.entries(SHAPES))('%s stops the boot', async (_, Parent) => {
+    @Injectable({ scope: Scope.REQUEST })
+    @WebSocketGateway()
+    class Chat extends Parent {}
+    expect(await outcomeOfBoot({ providers: [Chat] })).toEqual(stops('Chat', 'request-scoped'));
+  });
+});
+
 test('a singleton gateway with a forwardRef keeps its afterInit', async () => {
   const Chat = gateway(Scope.DEFAULT, MIDDLEWARE);
   @Injectable()
