@@ -4,7 +4,14 @@ import { isLaunchGuard } from '../policy/binding.js';
 import { providersOf } from './dependencies.js';
 import type { Findings } from './findings.js';
 import { appGuardsOf, checksLaunches } from './global-guards.js';
-import { type App, guardsOf, type Handler, LIST_THE_CLASS, policyFor } from './handlers.js';
+import {
+  type App,
+  guardsOf,
+  type Handler,
+  LIST_THE_CLASS,
+  policyFor,
+  resolves,
+} from './handlers.js';
 import { IS_LATER_RELEASE, IS_NEST_12, hasRepairs, type Wrapper } from './nest-internals.js';
 
 export const SCOPES =
@@ -28,9 +35,14 @@ export function checkScopes({ modules, config, ...app }: App, findings: Findings
   const given: unknown[] = [...(config?.getGlobalGuards() ?? [])];
   const hasGlobal = given.some(isLaunchGuard);
   const guarded = served.filter((one) => !one.hasGuardsOff && policyFor(one) !== 'public');
-  // A field is reached through a query.
+  // A field is reached through a query, and is as safe as those are.
+  const isOpenQuery = (one: Handler): boolean =>
+    resolves(one.method) &&
+    !one.isField &&
+    ['public', 'optional'].includes(policyFor(one) as string);
+  const hasOpenQuery = served.some(isOpenQuery);
   const isExposed = (one: Handler): boolean =>
-    !hasGlobal && !one.isField && guardsOf({ ...one, method: one.called }).length === 0;
+    !hasGlobal && (!one.isField || hasOpenQuery) && !guardsOf({ ...one, method: one.called })[0];
   // A guard with nothing injected fails every call. One that is dropped matters where it was alone.
   const harms = (guard: unknown): boolean => (guard ? served.length > 0 : guarded.some(isExposed));
 

@@ -6,7 +6,7 @@ import { APP_GUARD, DiscoveryModule, DiscoveryService } from '@nestjs/core';
 import { LazyModuleLoader, ModuleRef, NestFactory } from '@nestjs/core';
 import { GraphQLModule, Query, ResolveField, Resolver } from '@nestjs/graphql';
 import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
-import { VkAuthModule, VkLaunchGuard, VkSocketAuth } from 'nestjs-vk-auth';
+import { VkAuthModule, VkLaunchGuard, VkPublic, VkSocketAuth } from 'nestjs-vk-auth';
 import { GLOBAL_GUARD } from '../support/apps.js';
 import { outcomeOfBoot, SILENT, stops, warns } from '../support/boot-outcome.js';
 import { outcomeOf, post } from '../support/graphql-client.js';
@@ -139,6 +139,32 @@ test('a request-scoped APP_GUARD allows field resolvers under another token', as
     expect(outcomeOf(await post(server, '{ me { id } }', launch()))).toEqual({ id: 1 });
   };
   expect(await outcomeOfBoot({ imports, providers }, visit)).toEqual(SILENT);
+});
+
+test('but not one that must guard its field under a public query', async () => {
+  @Resolver()
+  class Root {
+    @Query()
+    @VkPublic()
+    me() {
+      return {};
+    }
+  }
+  @Resolver('User')
+  class Fields {
+    @ResolveField()
+    id() {
+      return 1;
+    }
+  }
+  const typeDefs = 'type User { id: Int } type Query { me: User }';
+  const options = { driver: ApolloDriver, typeDefs, fieldResolverEnhancers: ['guards' as const] };
+  const providers = [Root, { provide: 'FIELDS', useClass: Fields }, SCOPED_GUARD];
+  const visit = async (server) =>
+    expect(outcomeOf(await post(server, '{ me { id } }'))).toBe('VK_LAUNCH_INVALID');
+  expect(
+    await outcomeOfBoot({ imports: [GraphQLModule.forRoot(options)], providers }, visit),
+  ).toEqual(VERSION === '12' ? SILENT : stops('Fields', 'list the class'));
 });
 
 test('a transient APP_GUARD starts wherever Nest runs it', async () => {
