@@ -1,4 +1,4 @@
-import { launchGuardsOn } from '../policy/binding.js';
+import { guardListOn, launchGuardsOn } from '../policy/binding.js';
 import type { Policy } from '../policy/policy.js';
 import type { Findings } from './findings.js';
 import { launchGuardsOf, ownGuardsOf } from './global-guards.js';
@@ -46,7 +46,8 @@ function isMeantForField({ type, method }: Handler, withGuardedQuery: Set<unknow
 function remedyFor(handler: Handler, policy: Policy, global: Kind, own: Kind): string | undefined {
   const { type, method, called, module } = handler;
   if (!global && launchGuardsOn(type).length + launchGuardsOn(method).length === 0) {
-    return own && !reaches(own, handler) ? ON_THE_GATEWAY : undefined;
+    const isBare = own && !guardListOn(type) && !guardListOn(method);
+    return isBare && !reaches(own, handler) ? ON_THE_GATEWAY : undefined;
   }
   if (isForeign(method)) {
     return 'another library serves it. Call authenticator.verify() in it, and mark it @VkPublic().';

@@ -316,6 +316,15 @@ describe("a global guard of the app's own", () => {
     expect(await outcomeOfBoot(app, guarded())).toEqual(warns('APP_GUARD', 'Scope.REQUEST'));
   });
 
+  test('need not reach a gateway that has a guard of its own', async () => {
+    const Own = fetching(Scope.DEFAULT);
+    const providers = [
+      gateway(Scope.DEFAULT, {}, UseGuards(Own)),
+      { provide: APP_GUARD, useClass: Own },
+    ];
+    expect(await outcomeOfBoot({ providers }, guardsSockets)).toEqual(SILENT);
+  });
+
   test('guards a gateway, or the gateway is named', async () => {
     const providers = [gateway(), { provide: APP_GUARD, useClass: fetching(Scope.DEFAULT) }];
     expect(await outcomeOfBoot({ providers }, NEST < 12 ? undefined : guardsSockets)).toEqual(
