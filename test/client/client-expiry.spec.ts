@@ -193,10 +193,23 @@ describe('with a plain server', () => {
       response.writeHead(200, { 'Content-Type': 'application/json' }).end(JSON.stringify(reply));
     });
     const clone = jest.spyOn(Response.prototype, 'clone');
-    const { fetch } = client({ baseUrl: plain.url, launch: expired().query, ttlSeconds: Infinity });
+    const options = { baseUrl: plain.url, launch: expired().query, ttlSeconds: Infinity };
+    const { fetch, send } = client(options);
     const ask = async () => (await fetch(new Request(`${plain.url}/api`, post(body)))).json();
     expect([await ask(), clone.mock.calls.length]).toEqual([{ errors: expect.any(Array) }, copies]);
+    await until(() => send.mock.calls.length === copies); // The copy is read in the background.
     expect((await ask()).data).toBe(copies ? 42 : undefined);
+  });
+
+  test('a stream of JSON lines that is still being sent is not read for a query', async () => {
+    plain = await serve((_, response) => response.end('early'));
+    const body = new ReadableStream({ start: (stream) => stream.enqueue(new Uint8Array(1)) });
+    const headers = { 'Content-Type': 'application/x-ndjson' };
+    const clone = jest.spyOn(Request.prototype, 'clone');
+    const init = { method: 'POST', headers, body, duplex: 'half' };
+    const response = await client({ baseUrl: plain.url }).fetch('/lines', init);
+    // The one copy is for a repeat.
+    expect([await response.text(), clone.mock.calls.length]).toEqual(['early', 1]);
   });
 
   test('a large body reaches the caller whole', async () => {
