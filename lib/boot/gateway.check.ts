@@ -45,14 +45,12 @@ function needOf(gateway: Gateway): 'certain' | 'possible' | undefined {
   const bodies = [...bodiesFrom(Reflect.getPrototypeOf(gateway))];
   const methods = textOf(bodies.flatMap((body) => [...body.methods.values()]));
   const all = methods + textOf(bodies.map(({ type }) => type));
-  const code = IS_NEST_12 ? textOf([gateway.afterInit]) : all;
   const isField = /\bafterInit *=[^=]/.test(all); // The placeholder lacks it, so it never runs.
-  if (!isField && !/\bsuper\b|\bthis\b(?!\.\w+ *=[^=])/.test(code)) return undefined;
+  const code = IS_NEST_12 && !isField ? textOf([gateway.afterInit]) : all;
+  if (!/\bsuper\b|\bthis\b(?!\.\w+ *=[^=])/.test(code)) return undefined;
   const absent = (text: string, use: RegExp): string[] =>
-    [...text.matchAll(use)].map(([, name = '']) => name).filter((name) => !(name in gateway));
+    [...text.matchAll(use)].map(([, name = '']) => name).filter((n) => isField || !(n in gateway));
+  if (absent(all, /this\.(#?\w+)\??\.middleware\(/g).length > 0) return 'certain';
   const isRequired = (name: string): boolean => !RegExp(`this\\.${name}\\b(?!\\.)`).test(methods);
-  const ours = absent(all, /this\.(#?\w+)\??\.middleware\(/g);
-  return ours.length > 0 || absent(code, /this\.(#?\w+)\./g).some(isRequired)
-    ? 'certain'
-    : 'possible';
+  return absent(code, /this\.(#?\w+)\./g).some(isRequired) ? 'certain' : 'possible';
 }

@@ -24,7 +24,7 @@ export async function isGraphql(request: Request, body: unknown): Promise<boolea
     // A body that came inside a Request has to be read, which an upload is spared.
     (typeof body === 'string'
       ? GRAPHQL.test(body)
-      : hasType(request, /json|plain/i) && GRAPHQL.test(await peek(request)))
+      : hasType(request, /\bjson|plain/i) && GRAPHQL.test(await peek(request)))
   );
 }
 

@@ -233,17 +233,22 @@ describe('a request-scoped gateway', () => {
 
 describe('a request-scoped gateway that hides its use of VkSocketAuth', () => {
   class Base {
-    @Inject(VkSocketAuth) vkSockets;
+    constructor(@Inject(VkSocketAuth) readonly vkSockets) {}
   }
   class Protected extends Base {
     async afterInit(server) {
       server.use(this.vkSockets.middleware());
     }
   }
+  class ByProperty {
+    @Inject(VkSocketAuth) vkSockets;
+    afterInit = (server) => server.use(this.vkSockets.middleware());
+  }
   const SHAPES = {
     'in a field': class extends Base {
       afterInit = (server) => server.use(this.vkSockets.middleware());
     },
+    'in a field, on an injected property': ByProperty,
     'behind super': class extends Protected {
       override async afterInit(server) {
         await super.afterInit(server);
