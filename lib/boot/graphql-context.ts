@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { isolate } from '../transports/graphql-own-context.js';
-import { endpointsOf, providerWith } from './graphql-endpoints.js';
+import { endpointsOf, providerWith } from './nest-internals.js';
 
 type Options = Record<string, unknown>;
 
