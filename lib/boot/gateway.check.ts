@@ -22,14 +22,13 @@ export function watchGateways(modules: ModulesContainer, findings: Findings): vo
     const value = (...args: unknown[]): unknown => {
       Reflect.deleteProperty(gateway, 'afterInit');
       // A singleton keeps its placeholder if it has a forwardRef.
-      if (attempt(() => wrapper.isDependencyTreeStatic(), '') ?? true)
-        return gateway.afterInit?.(...args);
-      const need = needOf(gateway);
+      const isScoped = attempt(() => !wrapper.isDependencyTreeStatic(), '');
+      const need = isScoped ? needOf(gateway) : undefined;
       if (need) findings.add(SCOPES, line, need === 'certain');
       try {
         return need === 'certain' ? undefined : gateway.afterInit?.(...args);
       } catch (error) {
-        if (!(error instanceof TypeError)) throw error;
+        if (!isScoped || !(error instanceof TypeError)) throw error;
         findings.add(SCOPES, line, true);
         return undefined;
       }

@@ -4,10 +4,7 @@ import { isolate } from '../transports/graphql-own-context.js';
 import { endpointsOf, providerWith } from './nest-internals.js';
 
 type Options = Record<string, unknown>;
-
-interface Driver {
-  mergeDefaultOptions(options: Options, ...rest: unknown[]): unknown;
-}
+type Driver = Record<'mergeDefaultOptions', (options: Options, ...rest: unknown[]) => unknown>;
 
 const HOOK = 'VK_AUTH_GRAPHQL_CONTEXT';
 

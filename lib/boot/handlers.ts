@@ -81,7 +81,8 @@ export const resolves = (method: object): boolean =>
   );
 
 export function listHandlers({ modules, handlers }: App): void {
-  for (const module of modules.values()) {
+  const all = [...modules.values()];
+  for (const module of all) {
     for (const controller of module.controllers.values()) {
       for (const handler of methodsOf(controller, module)) {
         if (!isRoute(handler.method)) continue;
@@ -95,12 +96,10 @@ export function listHandlers({ modules, handlers }: App): void {
       }
     }
   }
-  for (const endpoint of endpointsOf(modules)) {
-    for (const one of resolversOf(endpoint, [...modules.values()])) handlers.push(one);
-  }
+  for (const endpoint of endpointsOf(modules)) listResolvers(endpoint, all, handlers);
 }
 
-function* resolversOf(endpoint: NestModule, modules: NestModule[]): Generator<Handler> {
+function listResolvers(endpoint: NestModule, modules: NestModule[], handlers: Handler[]): void {
   const { gateway, fieldResolverEnhancers } = endpoint.providers.get(GRAPHQL_OPTIONS)?.instance as {
     gateway?: unknown;
     fieldResolverEnhancers?: string[];
@@ -123,10 +122,10 @@ function* resolversOf(endpoint: NestModule, modules: NestModule[]): Generator<Ha
         // __resolveType gives only a type's name, and no setting makes Nest guard it.
         if (parent === undefined || name === '__resolveType') continue;
         const isField = has('graphql:resolve_property', method);
-        if (ROOT_TYPES.includes(parent)) yield { ...handler, module };
+        if (ROOT_TYPES.includes(parent)) handlers.push({ ...handler, module });
         else if (isField || has('graphql:resolve_reference', method)) {
           const hasGuardsOff = !fieldResolverEnhancers?.includes('guards');
-          yield { ...handler, module, isField, hasGuardsOff };
+          handlers.push({ ...handler, module, isField, hasGuardsOff });
         }
       }
     }

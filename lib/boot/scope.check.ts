@@ -36,11 +36,8 @@ export function checkScopes({ modules, config, ...app }: App, findings: Findings
   const hasGlobal = given.some(isLaunchGuard);
   const guarded = served.filter((one) => !one.hasGuardsOff && policyFor(one) !== 'public');
   // A field is reached through a query, and is as safe as those are.
-  const isOpenQuery = (one: Handler): boolean =>
-    resolves(one.method) &&
-    !one.isField &&
-    ['public', 'optional'].includes(policyFor(one) as string);
-  const hasOpenQuery = served.some(isOpenQuery);
+  const queries = served.filter((one) => resolves(one.method) && !one.isField).map(policyFor);
+  const hasOpenQuery = queries.includes('public') || queries.includes('optional');
   const isExposed = (one: Handler): boolean =>
     !hasGlobal && (!one.isField || hasOpenQuery) && !guardsOf({ ...one, method: one.called })[0];
   // A guard with nothing injected fails every call. One that is dropped matters where it was alone.
