@@ -21,9 +21,8 @@ export function treeOf(provider: Wrapper): Wrapper[] {
 function tokensOf({ inject, metatype }: Wrapper): unknown[] {
   const read = <T>(key: string): T[] => (Reflect.getMetadata(key, metatype ?? {}) ?? []) as T[];
   const all: unknown[] = [...(inject ?? read('design:paramtypes'))];
-  for (const one of read<{ index: number; param: unknown }>('self:paramtypes')) {
-    all[one.index] = one.param;
-  }
+  const named = read<{ index: number; param: unknown }>('self:paramtypes');
+  for (const { index, param } of named) all[index] = param;
   all.push(...read<{ type: unknown }>('self:properties_metadata').map(({ type }) => type));
   return all.map((one) => {
     const box = one as { token?: unknown; forwardRef?(): unknown } | null;

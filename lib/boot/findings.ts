@@ -2,6 +2,7 @@ import { Logger } from '@nestjs/common';
 import { optionError } from '../core/option-checks.js';
 
 const UNCHECKED = 'nestjs-vk-auth cannot read this release of Nest, so these were not checked:';
+const listOf = (heading: string, lines: Set<string>): string => [heading, ...lines].join('\n  ');
 
 /** What the checks have found: places with their remedies, under headings. */
 export class Findings {
@@ -24,11 +25,9 @@ export class Findings {
   }
 
   report(): void {
-    for (const [heading, lines] of this.#faults)
-      throw optionError([heading, ...lines].join('\n  '));
+    for (const [heading, lines] of this.#faults) throw optionError(listOf(heading, lines));
     for (const [heading, lines] of this.#doubts) {
-      const level = heading === UNCHECKED ? 'error' : 'warn';
-      new Logger('VkLaunchGuard')[level]([heading, ...lines].join('\n  '));
+      new Logger('VkLaunchGuard')[heading === UNCHECKED ? 'error' : 'warn'](listOf(heading, lines));
     }
   }
 }

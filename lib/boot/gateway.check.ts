@@ -47,9 +47,10 @@ function needOf(gateway: Gateway): 'certain' | 'possible' | undefined {
   const isField = /\bafterInit *=[^=]/.test(all); // The placeholder lacks it, so it never runs.
   const code = IS_NEST_12 && !isField ? textOf([gateway.afterInit]) : all;
   if (!/\bsuper\b|\bthis\b(?!\.\w+ *=[^=])/.test(code)) return undefined;
-  const absent = (text: string, use: RegExp): string[] =>
-    [...text.matchAll(use)].map(([, name = '']) => name).filter((n) => isField || !(n in gateway));
-  if (absent(all, /this\.(#?\w+)\??\.middleware\(/g).length > 0) return 'certain';
+  const isAbsent = (name: string): boolean => isField || !(name in gateway);
+  const absent = (text: string, member: string): string[] =>
+    (text.match(RegExp(`(?<=this\\.)#?\\w+(?=\\??\\.${member})`, 'g')) ?? []).filter(isAbsent);
+  const ours = [...absent(all, 'middleware\\('), ...absent(code, 'accept(Async)?\\(')];
   const isRequired = (name: string): boolean => !RegExp(`this\\.${name}\\b(?!\\.)`).test(methods);
-  return absent(code, /this\.(#?\w+)\./g).some(isRequired) ? 'certain' : 'possible';
+  return ours.length > 0 || absent(code, '').some(isRequired) ? 'certain' : 'possible';
 }

@@ -37,7 +37,6 @@ interface Written {
 
 const PLAIN_GUARD = '@UseGuards';
 const UNDECORATED: Method = () => undefined;
-
 const DOUBTFUL = 'No handler of Nest enforces these, so the wrong caller may get in.';
 
 /** Each loss with its remedy. It stops the boot if it is certain, and more than a plain guard. */

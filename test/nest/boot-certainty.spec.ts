@@ -164,7 +164,7 @@ test('but not one that must guard its field under a public query', async () => {
     expect(outcomeOf(await post(server, '{ me { id } }'))).toBe('VK_LAUNCH_INVALID');
   expect(
     await outcomeOfBoot({ imports: [GraphQLModule.forRoot(options)], providers }, visit),
-  ).toEqual(VERSION === '12' ? SILENT : stops('Fields', 'list the class'));
+  ).toEqual(IS_EARLY ? stops('Fields', 'list the class') : SILENT);
 });
 
 test('a transient APP_GUARD starts wherever Nest runs it', async () => {
