@@ -1,7 +1,7 @@
 // The boot stops only for a fault that is certain, and warns of a guess.
 import { ApolloDriver } from '@nestjs/apollo';
 import { Controller, forwardRef, Get, Global, Inject, Injectable, Module } from '@nestjs/common';
-import { Scope, UseGuards } from '@nestjs/common';
+import { applyDecorators, Scope, UseGuards } from '@nestjs/common';
 import { APP_GUARD, DiscoveryModule, DiscoveryService } from '@nestjs/core';
 import { LazyModuleLoader, ModuleRef, NestFactory } from '@nestjs/core';
 import { GraphQLModule, Query, ResolveField, Resolver } from '@nestjs/graphql';
@@ -116,55 +116,39 @@ describe('a lazy module', () => {
   });
 });
 
-test('a request-scoped APP_GUARD allows field resolvers under another token', async () => {
-  @Resolver()
-  class Root {
-    @Query()
-    me() {
-      return {};
+describe('under a request-scoped APP_GUARD, field resolvers under another token', () => {
+  function outcomeWith(options, ...onQuery) {
+    @Resolver()
+    class Root {
+      @Query()
+      @applyDecorators(...onQuery)
+      me() {
+        return {};
+      }
     }
-  }
-  @Resolver('User')
-  class Fields {
-    @ResolveField()
-    id() {
-      return 1;
+    @Resolver('User')
+    class Fields {
+      @ResolveField()
+      id() {
+        return 1;
+      }
     }
+    const typeDefs = 'type User { id: Int } type Query { me: User }';
+    const imports = [GraphQLModule.forRoot({ driver: ApolloDriver, typeDefs, ...options })];
+    const providers = [Root, { provide: 'FIELDS', useClass: Fields }, SCOPED_GUARD];
+    return outcomeOfBoot({ imports, providers }, async (server) => {
+      expect(outcomeOf(await post(server, '{ me { id } }'))).toBe('VK_LAUNCH_INVALID');
+      expect(outcomeOf(await post(server, '{ me { id } }', launch()))).toEqual({ id: 1 });
+    });
   }
-  const typeDefs = 'type User { id: Int } type Query { me: User }';
-  const imports = [GraphQLModule.forRoot({ driver: ApolloDriver, typeDefs })];
-  const providers = [Root, { provide: 'FIELDS', useClass: Fields }, SCOPED_GUARD];
-  const visit = async (server) => {
-    expect(outcomeOf(await post(server, '{ me { id } }'))).toBe('VK_LAUNCH_INVALID');
-    expect(outcomeOf(await post(server, '{ me { id } }', launch()))).toEqual({ id: 1 });
-  };
-  expect(await outcomeOfBoot({ imports, providers }, visit)).toEqual(SILENT);
-});
 
-test('but not one that must guard its field under a public query', async () => {
-  @Resolver()
-  class Root {
-    @Query()
-    @VkPublic()
-    me() {
-      return {};
-    }
-  }
-  @Resolver('User')
-  class Fields {
-    @ResolveField()
-    id() {
-      return 1;
-    }
-  }
-  const typeDefs = 'type User { id: Int } type Query { me: User }';
-  const options = { driver: ApolloDriver, typeDefs, fieldResolverEnhancers: ['guards' as const] };
-  const providers = [Root, { provide: 'FIELDS', useClass: Fields }, SCOPED_GUARD];
-  const visit = async (server) =>
-    expect(outcomeOf(await post(server, '{ me { id } }'))).toBe('VK_LAUNCH_INVALID');
-  expect(
-    await outcomeOfBoot({ imports: [GraphQLModule.forRoot(options)], providers }, visit),
-  ).toEqual(IS_EARLY ? stops('Fields', 'list the class') : SILENT);
+  test('are no fault', async () => expect(await outcomeWith({})).toEqual(SILENT));
+
+  test('are guarded below a public query, or stop the boot', async () => {
+    expect(await outcomeWith({ fieldResolverEnhancers: ['guards'] }, VkPublic())).toEqual(
+      IS_EARLY ? stops('Fields', 'list the class') : SILENT,
+    );
+  });
 });
 
 test('a transient APP_GUARD starts wherever Nest runs it', async () => {
