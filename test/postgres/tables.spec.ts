@@ -75,6 +75,24 @@ test.each([undefined, 1, 2])(
   },
 );
 
+test.each(['DROP TABLE', 'TRUNCATE'])(
+  'format 3 opens whole after %s on its list of migrations',
+  async (command) => {
+    const dump = async () =>
+      (await db.query('TABLE users; TABLE orders; TABLE wallets; TABLE subscriptions')).map(
+        (result) => result.rows,
+      );
+    await load(3);
+    await db.query(`${command} migrations`);
+    const before = await dump();
+    await start();
+    expect(await dump()).toEqual(before);
+    expect(await changesFor(server.app.get(DataSource))).toEqual([]);
+    await send({ order_id: 6 });
+    expect(await coins()).toBe(200);
+  },
+);
+
 test('a process of format 2 restarts and sells beside format 3, and the two share orders', async () => {
   await load(2);
   await start();

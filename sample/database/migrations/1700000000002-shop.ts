@@ -19,8 +19,9 @@ export class Shop1700000000002 extends FirstTables implements MigrationInterface
     await runner.query(`
       ALTER TABLE subscriptions ADD IF NOT EXISTS pending_cancel boolean NOT NULL DEFAULT false;
       CREATE INDEX IF NOT EXISTS subscriptions_by_user ON subscriptions (vk_id);
-      ALTER TABLE orders ADD item text, ADD price integer, ADD created_at timestamptz;
+      ALTER TABLE orders ADD IF NOT EXISTS item text, ADD IF NOT EXISTS price integer,
+        ADD IF NOT EXISTS created_at timestamptz;
       ALTER TABLE orders ALTER created_at SET DEFAULT now(), ALTER vk_id DROP NOT NULL;
-      CREATE INDEX orders_by_user ON orders (vk_id, id)`);
+      CREATE INDEX IF NOT EXISTS orders_by_user ON orders (vk_id, id)`);
   }
 }

@@ -1,6 +1,6 @@
 import type { QueryRunner } from 'typeorm';
 
-/** A migration whose tables may be there already, in format 1 or 2. */
+/** A migration whose tables may be there already, in any format. */
 export abstract class FirstTables {
   down(): Promise<void> {
     throw new Error('This migration is not reverted, since that would lose users and purchases.');
