@@ -200,6 +200,39 @@ describe("beside the user's own", () => {
     expect(await tables()).toEqual([table]);
   });
 
+  test('columns of orders, it keeps their data and defaults', async () => {
+    await load(2);
+    await db.query(`ALTER TABLE orders ADD item text DEFAULT 'mine', ADD price int NOT NULL DEFAULT 3,
+        ADD created_at timestamptz NOT NULL DEFAULT '2020-01-01Z';
+      ALTER TABLE orders ALTER price DROP DEFAULT`);
+    await start();
+    await send({ order_id: 6 });
+    await send({ order_id: 7, item: 'gone', ...REFUND });
+    const createdAt = '2020-01-01T00:00:00.000Z';
+    expect((await get('/wallet/orders')).orders).toMatchObject([
+      { item: 'mine', price: null, createdAt },
+      { item: 'coins_100', price: 7, createdAt },
+      { item: 'mine', price: 3, createdAt },
+      { item: 'mine', price: 3, createdAt },
+    ]);
+  });
+
+  test.each([
+    ['item', 'int', 'text'],
+    ['price', 'int GENERATED ALWAYS AS (coins / 10) STORED', 'integer'],
+    ['created_at', 'timestamp', 'timestamptz'],
+  ])('orders.%s of type %s, it refuses until that is renamed', async (name, own, type) => {
+    await load(2);
+    await db.query(`ALTER TABLE orders ADD ${name} ${own}`);
+    const before = await rows('TABLE orders');
+    await expect(start()).rejects.toThrow(
+      `Rename your column orders.${name}, or make it a plain ${type}.`,
+    );
+    expect(await rows('TABLE orders')).toEqual(before);
+    await db.query(`ALTER TABLE orders RENAME ${name} TO mine`);
+    await start();
+  });
+
   test('connection, it refuses unless that has a name', async () => {
     await expect(start(TypeOrmModule.forRoot({ type: 'postgres', url }))).rejects.toThrow(
       'Remove your own TypeOrmModule.forRoot',

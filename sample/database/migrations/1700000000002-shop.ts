@@ -15,13 +15,30 @@ export class Shop1700000000002 extends FirstTables implements MigrationInterface
     await this.ensure(runner, 'orders', ORDERS);
     await this.ensure(runner, 'wallets', WALLETS);
     await this.ensure(runner, 'subscriptions', SUBSCRIPTIONS);
-    // The default of created_at comes second, so that older orders get no false time.
     await runner.query(`
       ALTER TABLE subscriptions ADD IF NOT EXISTS pending_cancel boolean NOT NULL DEFAULT false;
       CREATE INDEX IF NOT EXISTS subscriptions_by_user ON subscriptions (vk_id);
-      ALTER TABLE orders ADD IF NOT EXISTS item text, ADD IF NOT EXISTS price integer,
-        ADD IF NOT EXISTS created_at timestamptz;
-      ALTER TABLE orders ALTER created_at SET DEFAULT now(), ALTER vk_id DROP NOT NULL;
+      ALTER TABLE orders ALTER vk_id DROP NOT NULL;
       CREATE INDEX IF NOT EXISTS orders_by_user ON orders (vk_id, id)`);
+    await addToOrders(runner, 'item', 'text', 'DROP NOT NULL');
+    await addToOrders(runner, 'price', 'integer', 'DROP NOT NULL');
+    // The default comes after the column, so that older orders get no false time.
+    await addToOrders(runner, 'created_at', 'timestamptz', 'SET DEFAULT now()');
   }
+}
+
+/** Keeps a column that is there already. `fix` lets an insert leave out one that has no default. */
+async function addToOrders(
+  runner: QueryRunner,
+  name: string,
+  type: string,
+  fix: string,
+): Promise<void> {
+  await runner.query(`ALTER TABLE orders ADD IF NOT EXISTS ${name} ${type}`);
+  // Only this very type fits: `migration:generate` would drop a column of another, with its data.
+  const [found] = await runner.manager.query<{ atthasdef: boolean }[]>(`SELECT atthasdef
+    FROM pg_attribute WHERE attrelid = 'orders'::regclass AND attname = '${name}'
+      AND atttypid = '${type}'::regtype AND attgenerated = ''`);
+  if (!found) throw new Error(`Rename your column orders.${name}, or make it a plain ${type}.`);
+  if (!found.atthasdef) await runner.query(`ALTER TABLE orders ALTER ${name} ${fix}`);
 }
