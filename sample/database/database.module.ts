@@ -3,9 +3,9 @@ import { ConfigModule, ConfigService } from '@nestjs/config';
 import { ModuleRef } from '@nestjs/core';
 import { TypeOrmModule, type TypeOrmModuleOptions } from '@nestjs/typeorm';
 import { DataSource } from 'typeorm';
+import { FailureSubscriber } from './failure.subscriber.js';
 import { migrations } from './migrations/index.js';
 import { open } from './open.js';
-import { TimeoutSubscriber } from './timeout.subscriber.js';
 
 /** A database for an app that has no `DATABASE_URL`. `EmbeddedDatabaseModule` provides one. */
 export abstract class StandIn {
@@ -27,7 +27,7 @@ async function optionsOf(config: ConfigService, standIn?: StandIn): Promise<Type
     poolErrorHandler: ({ message }: Error) => {
       new Logger('Database').warn(`A connection was lost: ${message}`);
     },
-    subscribers: [TimeoutSubscriber],
+    subscribers: [FailureSubscriber],
     autoLoadEntities: true,
     migrations,
     toRetry: () => false,

@@ -1,6 +1,8 @@
+import { inspect } from 'node:util';
 import { signPhoneNumber } from 'nestjs-vk-auth/testing';
 import request from 'supertest';
-import { DataSource } from 'typeorm';
+import { DataSource, QueryFailedError } from 'typeorm';
+import { Users } from '../../sample/users/users.service.js';
 import { boot, headersOf } from '../support/apps.js';
 import { APP, forged, launch } from '../support/launches.js';
 import { shopModules, times } from '../support/shop.js';
@@ -63,4 +65,21 @@ test('only a number that VK signed for the caller is saved', async () => {
   await post(signedFor(42)).expect(201);
   expect((await profile()).phone).toBe('7001');
   expect((await profile(launch({ vk_user_id: 7 }))).phone).toBeNull();
+});
+
+test("a failed statement's error has its cause, and none of its values", async () => {
+  const phone = '79991234567';
+  const user = await profile();
+  await db.query('ALTER TABLE users ADD CONSTRAINT fault CHECK (phone IS NULL)');
+  const errors = [
+    await server.app
+      .get(Users)
+      .savePhone(user, phone)
+      .catch((error) => error),
+    await db.query('SELECT $1::integer', [phone]).catch((error) => error),
+  ];
+  await db.query('ALTER TABLE users DROP CONSTRAINT fault');
+  expect(errors).toEqual([expect.any(QueryFailedError), expect.any(QueryFailedError)]);
+  expect(errors).toMatchObject([{ code: '23514', constraint: 'fault' }, { code: '22003' }]);
+  expect(inspect(errors, { depth: null, showHidden: true })).not.toContain(phone);
 });
