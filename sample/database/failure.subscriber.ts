@@ -9,7 +9,11 @@ const CANCEL_REQUEST = 80_877_102; // In PostgreSQL's protocol.
 /** An error that this throws takes the place of the statement's own outcome. */
 @EventSubscriber()
 export class FailureSubscriber implements EntitySubscriberInterface {
-  async afterQuery({ query, error, queryRunner }: AfterQueryEvent): Promise<void> {
+  async afterQuery({ query, rawResults, error, queryRunner }: AfterQueryEvent): Promise<void> {
+    // After a failed statement, PostgreSQL answers COMMIT with ROLLBACK, and with no error.
+    if (query === 'COMMIT' && !error && (rawResults as { command: string }).command !== 'COMMIT') {
+      throw new Error('The transaction was aborted, since one of its statements had failed.');
+    }
     if (!error) return;
     const { message, code, constraint } = error as Error & { code?: string; constraint?: string };
     if (message === 'Query read timeout') await cancel((await queryRunner.connect()) as Client);

@@ -23,15 +23,12 @@ export class Orders {
     return transaction(this.db, async (manager) => {
       // One copy inserts the row, and the others wait here until it has committed. A refund that
       // overtakes its order inserts it too, so that nothing is granted later.
-      const isNew = await insertOnce(manager, Order, row);
-      const saved = await manager.findOneByOrFail(Order, key);
-      if (refunded) {
-        const { affected } = await manager.update(Order, { ...key, refunded: false }, { refunded });
-        if (affected) await addCoins(manager, { vkId: saved.vkId ?? vkId, isTest }, -saved.coins);
-      } else if (isNew) {
-        await addCoins(manager, { vkId, isTest }, lookUp(ITEMS, order.item).coins);
-      }
-      return { order_id: order.order_id, app_order_id: Number(saved.id) };
+      const created = await insertOnce(manager, Order, row);
+      const isNew = created !== undefined && !refunded;
+      if (isNew) await addCoins(manager, { vkId, isTest }, lookUp(ITEMS, order.item).coins);
+      const undone = refunded ? await takeBack(manager, key, vkId) : undefined;
+      const { id } = created ?? undone ?? (await manager.findOneByOrFail(Order, key));
+      return { order_id: order.order_id, app_order_id: Number(id) };
     });
   }
 
@@ -58,10 +55,30 @@ export class Orders {
   }
 }
 
+type Key = Pick<Order, 'appId' | 'isTest' | 'orderId'>;
 type Owner = Pick<Wallet, 'vkId' | 'isTest'>;
+type Paid = Pick<Order, 'id' | 'coins'> & { vk_id: string | null };
 
+/** Refunds the order, and gives it, unless that is done already. */
+async function takeBack(manager: EntityManager, key: Key, vkId: string): Promise<Paid | undefined> {
+  const where = { ...key, refunded: false };
+  const result = await manager.update(Order, where, { refunded: true }, { returning: '*' });
+  const paid = (result.raw as Paid[]).pop();
+  if (paid) await addCoins(manager, { vkId: paid.vk_id ?? vkId, isTest: key.isTest }, -paid.coins);
+  return paid;
+}
+
+/** TypeORM's own upsert can replace a number, but cannot add to it. */
 async function addCoins(manager: EntityManager, owner: Owner, coins: number): Promise<void> {
-  await insertOnce(manager, Wallet, { ...owner, coins: '0' });
-  const { affected } = await manager.increment(Wallet, owner, 'coins', coins);
-  if (affected !== 1) throw new Error('The wallet was not changed, so the order is not confirmed.');
+  const row = { ...owner, coins: String(coins) };
+  const insert = manager.createQueryBuilder().insert().into(Wallet).values(row);
+  const [sql, values] = insert.getQueryAndParameters();
+  let changes = 'coins = wallets.coins + excluded.coins';
+  for (const { databaseName: name, ...column } of manager.getRepository(Wallet).metadata.columns) {
+    if (column.isUpdateDate) changes += `, "${name}" = DEFAULT`;
+    if (column.isVersion) changes += `, "${name}" = wallets."${name}" + 1`;
+  }
+  const upsert = `${sql} ON CONFLICT (vk_id, is_test) DO UPDATE SET ${changes} RETURNING 1`;
+  const { length } = await manager.query<unknown[]>(upsert, values);
+  if (length !== 1) throw new Error('The wallet was not changed, so the order is not confirmed.');
 }

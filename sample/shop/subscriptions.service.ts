@@ -28,11 +28,11 @@ export class Subscriptions {
     const row = { ...where, ...state, vkId: String(change.user_id), plan };
 
     return transaction(this.db, async (manager) => {
-      const isNew = await insertOnce(manager, Subscription, row);
-      if (isNew && status !== 'cancelled') lookUp(PLANS, plan); // Its error undoes the insert.
+      const created = await insertOnce(manager, Subscription, row);
+      if (created && status !== 'cancelled') lookUp(PLANS, plan); // Its error undoes the insert.
       const lock = { mode: 'pessimistic_write' } as const;
-      const known = await manager.findOneOrFail(Subscription, { where, lock });
-      if (!isNew && !isOutdated(state, known)) {
+      const known = created ?? (await manager.findOneOrFail(Subscription, { where, lock }));
+      if (!created && !isOutdated(state, known)) {
         await manager.update(Subscription, where, {
           ...state,
           nextBill: nextBill ?? known.nextBill,

@@ -30,8 +30,8 @@ export class Users {
       (await this.db.manager.findOneBy(UserEntity, id)) ??
       (await transaction(this.db, async (manager) => {
         // A new user's first requests come together, and only one of them inserts the row.
-        await insertOnce(manager, UserEntity, id);
-        return manager.findOneByOrFail(UserEntity, id);
+        const created = await insertOnce(manager, UserEntity, id);
+        return created ?? manager.findOneByOrFail(UserEntity, id);
       }));
     if (row.banned) return null;
     return { id: row.id, vkId, okId, firstSeen: row.firstSeen, phone: row.phone };

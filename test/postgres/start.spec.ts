@@ -178,15 +178,30 @@ test('a connection that has gone silent is not used again', async () => {
   await expectToSell(sample, 100);
 });
 
-test('once it has started, each read is one round trip', async () => {
+test('each call makes a set number of round trips', async () => {
   let trips = 0;
-  const sample = await startBehindProxy(() => trips++);
-  async function tripsFor(path) {
+  const { url: at } = await startBehindProxy(() => trips++);
+  const read = (path, vk_user_id = 42) =>
+    request(at)
+      .get(path)
+      .set(headersOf(launch({ vk_user_id })))
+      .expect(200);
+  const send = async (fields) => expect(await notify(at, fields)).toHaveProperty('response');
+  const vip = { ...SUBSCRIPTION, item_id: 'vip_month', subscription_id: 10 };
+  for (const [name, expected, call] of [
+    ['known user', 1, () => read('/profile')],
+    ['new user', 5, () => read('/profile', 100)],
+    ['wallet', 5, () => read('/wallet')],
+    ['first order', 5, () => send({ order_id: 6, user_id: 100 })],
+    ['later order', 5, () => send({ order_id: 7 })],
+    ['repeat', 5, () => send({ order_id: 7 })],
+    ['refund', 6, () => send({ order_id: 7, status: 'refunded' })],
+    ['subscription', 4, () => send(vip)],
+  ]) {
     trips = 0;
-    await request(sample.url).get(path).set(headersOf(launch())).expect(200);
-    return trips;
+    await call();
+    expect([name, trips]).toEqual([name, expected]);
   }
-  expect([await tripsFor('/profile'), await tripsFor('/wallet')]).toEqual([1, 5]);
 });
 
 test('a migration that is only slow runs to its end, and another process waits for it', async () => {

@@ -167,6 +167,9 @@ test('columns that the user adds to every entity break nothing', async () => {
     await send(REFUND);
     await send({ ...VIP, status: 'cancelled' });
     expect(await get('/wallet')).toMatchObject({ coins: 0, vip: false });
+    expect(await rows('SELECT version, changed > made AS changed, note FROM wallets')).toEqual([
+      { version: 2, changed: true, note: 'private' },
+    ]);
   } finally {
     [columns.length, migrations.length] = [columnCount, migrationCount];
   }

@@ -112,11 +112,11 @@ describe('coins', () => {
   });
 
   test('an order is not confirmed if its wallet stays as it was', async () => {
-    await send({ receiver_id: 7, order_id: 4 });
-    await db.query('CREATE UNIQUE INDEX fault ON wallets (is_test)');
+    await db.query(`CREATE FUNCTION skip() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END';
+      CREATE TRIGGER fault BEFORE INSERT ON wallets FOR EACH ROW EXECUTE FUNCTION skip()`);
     const reply = await send();
-    await db.query('DROP INDEX fault');
-    expect([reply.error?.critical, await count('orders')]).toEqual([false, 1]);
+    await db.query('DROP FUNCTION skip CASCADE');
+    expect([reply.error?.critical, await count('orders')]).toEqual([false, 0]);
   });
 
   test('an item that has left the catalogue is repeated and refunded, but not sold', async () => {
