@@ -38,7 +38,7 @@ export class Users {
   }
 
   async savePhone(user: User, phone: string): Promise<User> {
-    await this.db.manager.update(UserEntity, { id: user.id }, { phone });
+    await transaction(this.db, (manager) => manager.update(UserEntity, { id: user.id }, { phone }));
     return { ...user, phone };
   }
 }

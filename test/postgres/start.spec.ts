@@ -3,9 +3,10 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { pipeline } from 'node:stream';
+import { signPhoneNumber } from 'nestjs-vk-auth/testing';
 import request from 'supertest';
 import { headersOf } from '../support/apps.js';
-import { APP_ENV, launch } from '../support/launches.js';
+import { APP, APP_ENV, launch } from '../support/launches.js';
 import { startPostgres } from '../support/postgres.js';
 import { startSample } from '../support/sample.js';
 import { notify, times } from '../support/shop.js';
@@ -148,6 +149,22 @@ test('a migration gives up during a backup, says why, and leaves nothing queued'
   await backup.end();
   await expectToSell(await start(), 100);
 }, 60_000);
+
+test('where repeatable read is the default, a write that has waited succeeds', async () => {
+  await tablesOf(3);
+  const sample = await start(
+    `${url}?options=-c%20default_transaction_isolation%3Drepeatable%5C%20read`,
+  );
+  const other = await session("BEGIN; UPDATE users SET phone = '1'; UPDATE wallets SET coins = 1");
+  const phone = signPhoneNumber(APP, { vk_user_id: 42 });
+  const replies = Promise.all([
+    request(sample.url).post('/profile/phone').set(headersOf(launch())).send(phone),
+    notify(sample.url, { order_id: 6 }),
+  ]);
+  await postgres.untilWaiting(2);
+  await other.query('COMMIT');
+  expect(await replies).toMatchObject([{ status: 201 }, { response: { order_id: 6 } }]);
+});
 
 /** Starts the sample behind a proxy that shows `onData` each message to the database. */
 async function startBehindProxy(onData) {
