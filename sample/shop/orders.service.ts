@@ -17,7 +17,9 @@ export class Orders {
     const vkId = String(order.receiver_id);
     const refunded = order.status === 'refunded';
     const sold = ITEMS.get(order.item);
-    const goods = sold && { item: order.item, price: order.item_price ?? sold.price };
+    const price = order.item_price ?? sold?.price ?? 0;
+    // A price that its column cannot hold must not stop the grant.
+    const goods = sold && { item: order.item, price: Math.abs(price) < 2 ** 31 ? price : null };
     const row = { ...key, ...goods, vkId, coins: sold?.coins ?? 0, refunded };
 
     return transaction(this.db, async (manager) => {

@@ -158,6 +158,13 @@ describe('the list of orders', () => {
     await server.get('/wallet/orders').expect(401);
   });
 
+  test('has no price where that is too large to keep, and the order is granted', async () => {
+    expect(await send({ item_price: 2 ** 31 })).toEqual(REPLY);
+    await send({ order_id: 6, item_price: 2 ** 31 - 1 });
+    expect(await orders()).toMatchObject([{ price: 2 ** 31 - 1 }, { price: null }]);
+    expect((await wallet()).coins).toBe(200);
+  });
+
   test('has the last twenty, newest first', async () => {
     const ids = Array.from({ length: 21 }, (_, i) => 30 - i);
     for (const order_id of ids) await send({ order_id });
