@@ -1,4 +1,5 @@
-import { DataSource, MigrationExecutor } from 'typeorm';
+import { DataSource, type EntityManager, MigrationExecutor } from 'typeorm';
+import { transaction } from './writes.js';
 
 const SCHEMA_LOCK = 7_340_001; // Any number that nothing else in the database locks.
 
@@ -19,28 +20,25 @@ export async function migrate(db: DataSource): Promise<void> {
   const pending = await new MigrationExecutor(db).getPendingMigrations();
   if (pending.length === 0) return;
 
-  // An index on a large table is slow, so this connection is limited in its wait for locks alone.
-  const extra = { ...(db.options.extra as object), query_timeout: 86_400_000 };
-  const patient = await new DataSource({ ...db.options, extra, logger: 'debug' }).initialize();
-  const runner = patient.createQueryRunner();
-  try {
-    await runner.startTransaction('READ COMMITTED');
-    await runner.query('SET LOCAL statement_timeout = 0');
+  // With its usual logger, TypeORM would print a failure a second time.
+  const quiet = await new DataSource({ ...db.options, logger: 'debug' }).initialize();
+  const run = async (manager: EntityManager): Promise<void> => {
     // Processes that start together take turns, and the later ones find the work done.
-    await runner.query('SELECT pg_advisory_xact_lock($1)', [SCHEMA_LOCK]);
+    await manager.query('SELECT pg_advisory_xact_lock($1)', [SCHEMA_LOCK]);
     // Shorter than other statements' limit, so that the queries behind this one still succeed.
-    await runner.query("SET LOCAL lock_timeout = '2s'");
-    await new MigrationExecutor(patient, runner).executePendingMigrations();
+    await manager.query("SET LOCAL lock_timeout = '2s'");
+    await new MigrationExecutor(quiet, manager.queryRunner).executePendingMigrations();
     // Every start reads this list, also with a role that was given only the shop's tables.
-    if (isFirst) await runner.query(`GRANT SELECT ON "${table}" TO PUBLIC`);
-    await runner.commitTransaction();
+    if (isFirst) await manager.query(`GRANT SELECT ON "${table}" TO PUBLIC`);
+  };
+  try {
+    await transaction(quiet, run, 86_400); // An index on a large table is slow.
   } catch (cause) {
-    await runner.rollbackTransaction().catch(() => undefined);
     const { code = '', message } = cause as NodeJS.ErrnoException;
     const names = pending.map(({ name }) => name).join(', ');
     const error = new Error(`The database needs ${names}. ${REMEDIES[code] ?? message}`);
     throw Object.assign(error, { cause }); // Nest 10's apps compile for ES2021, which lacks that option.
   } finally {
-    await patient.destroy();
+    await quiet.destroy();
   }
 }

@@ -1,17 +1,28 @@
 import type { DataSource, EntityManager, ObjectType, QueryDeepPartialEntity } from 'typeorm';
 
-/** Runs `work` in a transaction, and resolves only once that is committed. */
-export function transaction<Result>(
+type Client = Record<'connectionParameters', { query_timeout: number }>;
+
+/** Runs `work` in a transaction, and resolves once that is committed. A statement gets `seconds`. */
+export async function transaction<Result>(
   db: DataSource,
   work: (manager: EntityManager) => Promise<Result>,
+  seconds = 3,
 ): Promise<Result> {
-  return db.transaction(async (manager) => {
-    // At this level, a statement that has waited for another transaction sees what it wrote.
-    // The time limit holds even if this process dies.
-    await manager.query(`SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
-      SET LOCAL statement_timeout = '3s'`);
-    return work(manager);
-  });
+  const runner = db.createQueryRunner();
+  const limits = ((await runner.connect()) as Client).connectionParameters;
+  const usual = limits.query_timeout;
+  limits.query_timeout = (seconds + 1) * 1000; // Our own wait ends a second after the server's.
+  try {
+    return await runner.manager.transaction(async (manager) => {
+      // At this level, a statement that has waited for another transaction sees what it wrote.
+      await manager.query(`SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
+        SET LOCAL statement_timeout = '${seconds}s'`);
+      return work(manager);
+    });
+  } finally {
+    limits.query_timeout = usual;
+    await runner.release();
+  }
 }
 
 /** Inserts the row unless its key is taken, and gives it only if it did. */

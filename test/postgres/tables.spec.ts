@@ -5,6 +5,7 @@ import { Column, CreateDateColumn, DataSource, getMetadataArgsStorage } from 'ty
 import { UpdateDateColumn, VersionColumn } from 'typeorm';
 import { migrations } from '../../sample/database/migrations/index.js';
 import { open } from '../../sample/database/open.js';
+import { transaction } from '../../sample/database/writes.js';
 import { Order } from '../../sample/shop/order.entity.js';
 import { Subscription } from '../../sample/shop/subscription.entity.js';
 import { Wallet } from '../../sample/shop/wallet.entity.js';
@@ -243,6 +244,21 @@ describe("beside the user's own", () => {
     await start(TypeOrmModule.forRoot({ type: 'postgres', url, name: 'own' }));
     expect(await coins()).toBe(0);
   });
+});
+
+test('one transaction may take longer than the rest', async () => {
+  const extra = { query_timeout: 500 };
+  const source = await new DataSource({ type: 'postgres', url, poolSize: 1, extra }).initialize();
+  const work = async (manager) => {
+    await manager.query('SELECT pg_sleep(0.6)');
+    return manager.query('SHOW statement_timeout');
+  };
+  try {
+    expect(await transaction(source, work, 30)).toEqual([{ statement_timeout: '30s' }]);
+    await expect(work(source.manager)).rejects.toThrow('Query read timeout');
+  } finally {
+    await source.destroy();
+  }
 });
 
 test('an older backup that is restored over the tables is refused', async () => {
