@@ -1,7 +1,7 @@
 // For TypeORM's command line, which runs on the built app.
 import { ConfigModule } from '@nestjs/config';
 import { DataSource } from 'typeorm';
-import { migrations } from './migrations/index.js';
+import { migrations, migrationsTableName } from './migrations/index.js';
 
 void ConfigModule.forRoot(); // Loads .env.
 const connectionString = process.env.DATABASE_URL?.trim();
@@ -13,4 +13,5 @@ export default new DataSource({
   extra: { connectionString },
   entities,
   migrations,
+  migrationsTableName,
 });

@@ -4,7 +4,7 @@ import { ModuleRef } from '@nestjs/core';
 import { TypeOrmModule, type TypeOrmModuleOptions } from '@nestjs/typeorm';
 import { DataSource } from 'typeorm';
 import { FailureSubscriber } from './failure.subscriber.js';
-import { migrations } from './migrations/index.js';
+import { migrations, migrationsTableName } from './migrations/index.js';
 import { open } from './open.js';
 
 /** A database for an app that has no `DATABASE_URL`. `EmbeddedDatabaseModule` provides one. */
@@ -30,6 +30,7 @@ async function optionsOf(config: ConfigService, standIn?: StandIn): Promise<Type
     subscribers: [FailureSubscriber],
     autoLoadEntities: true,
     migrations,
+    migrationsTableName,
     toRetry: () => false,
   };
 }

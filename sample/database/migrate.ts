@@ -6,17 +6,18 @@ const SCHEMA_LOCK = 7_340_001; // Any number that nothing else in the database l
 /** By PostgreSQL's error code. */
 const REMEDIES: Partial<Record<string, string>> = {
   '55P03': 'Another session, such as a backup, is using the tables. Start again once it has ended.',
-  '42501': 'Start once with a role that may change the schema, and let this one read "migrations".',
+  '42501': 'Start once with a role that may change the schema.',
 };
 
 /** Runs the pending migrations, all or none. With none pending it only reads, and locks nothing. */
 export async function migrate(db: DataSource): Promise<void> {
   const table = db.options.migrationsTableName ?? 'migrations';
-  const reader = db.createQueryRunner();
-  const isFirst = !(await reader.hasTable(table));
-  const isOurs = isFirst || (await reader.hasColumn(table, 'timestamp'));
-  await reader.release();
-  if (!isOurs) throw new Error(`"${table}" is another tool's. Set TypeORM's migrationsTableName.`);
+  // Null means that there is no such table. TypeORM cannot tell that from one it may not read.
+  const [list] = await db.query<{ readable: boolean | null }[]>(`SELECT has_table_privilege(
+    to_regclass(quote_ident(current_schema()) || '."${table}"'), 'SELECT') AS readable`);
+  if (list?.readable === false) {
+    throw new Error(`This role may not read ${table}. Grant it SELECT.`);
+  }
   const pending = await new MigrationExecutor(db).getPendingMigrations();
   if (pending.length === 0) return;
 
@@ -27,9 +28,17 @@ export async function migrate(db: DataSource): Promise<void> {
     await manager.query('SELECT pg_advisory_xact_lock($1)', [SCHEMA_LOCK]);
     // Shorter than other statements' limit, so that the queries behind this one still succeed.
     await manager.query("SET LOCAL lock_timeout = '2s'");
-    await new MigrationExecutor(quiet, manager.queryRunner).executePendingMigrations();
+    const executor = new MigrationExecutor(quiet, manager.queryRunner);
+    await executor.showMigrations(); // Creates the table.
+    // What TypeORM's usual table lists has run already, and must not run again.
+    const hasUsual = await manager.queryRunner?.hasColumn('migrations', 'timestamp');
+    const done = hasUsual ? await manager.query<{ name?: string }[]>('TABLE migrations') : [];
+    for (const one of await executor.getPendingMigrations()) {
+      if (done.some(({ name }) => name === one.name)) await executor.insertMigration(one);
+    }
+    await executor.executePendingMigrations();
     // Every start reads this list, also with a role that was given only the shop's tables.
-    if (isFirst) await manager.query(`GRANT SELECT ON "${table}" TO PUBLIC`);
+    if (!list?.readable) await manager.query(`GRANT SELECT ON "${table}" TO PUBLIC`);
   };
   try {
     await transaction(quiet, run, 86_400); // An index on a large table is slow.

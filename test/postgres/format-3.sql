@@ -1,8 +1,8 @@
 -- The sample's tables in format 3, with a row of each kind. Never edit the tables here.
-CREATE TABLE migrations (
-  id serial CONSTRAINT "PK_8c82d7f526340ab734260ea46be" PRIMARY KEY,
+CREATE TABLE vk_migrations (
+  id serial CONSTRAINT "PK_ecdc219fb304fe0b711df44cedf" PRIMARY KEY,
   "timestamp" bigint NOT NULL, name varchar NOT NULL);
-GRANT SELECT ON migrations TO PUBLIC;
+GRANT SELECT ON vk_migrations TO PUBLIC;
 CREATE TABLE users (
   id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
   vk_id bigint UNIQUE,
@@ -28,7 +28,7 @@ CREATE TABLE subscriptions (
 CREATE INDEX subscriptions_by_user ON subscriptions (vk_id);
 CREATE INDEX orders_by_user ON orders (vk_id, id);
 
-INSERT INTO migrations ("timestamp", name) VALUES
+INSERT INTO vk_migrations ("timestamp", name) VALUES
   (1700000000001, 'Users1700000000001'), (1700000000002, 'Shop1700000000002');
 INSERT INTO users (vk_id, ok_id, phone, banned) VALUES
   (42, NULL, '7001', false), (43, NULL, NULL, true), (NULL, 42, NULL, false);

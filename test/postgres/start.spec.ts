@@ -15,6 +15,7 @@ import { SUBSCRIPTION } from '../support/webhook.js';
 const TABLES = ['users', 'orders', 'wallets', 'subscriptions'];
 /** The locks that pg_dump holds. */
 const BACKUP = `BEGIN; LOCK ${TABLES} IN ACCESS SHARE MODE`;
+const OTHERS_MIGRATIONS = 'CREATE TABLE migrations (id serial, timestamp bigint, name varchar)';
 
 let postgres, url;
 let databases = 0;
@@ -121,8 +122,15 @@ describe('a role that may not change the schema', () => {
 
   test('runs the shop once another role has migrated it', async () => {
     await tablesOf(2);
+    await session(OTHERS_MIGRATIONS);
     await start();
     await expectToSell(await startAsClerk(), 100);
+  });
+
+  test('is told when it may not read the list of migrations', async () => {
+    await tablesOf(3);
+    await session('REVOKE SELECT ON vk_migrations FROM PUBLIC');
+    expect((await startAsClerk()).output).toMatch(/^.*may not read vk_migrations.*SELECT\.\n$/);
   });
 
   test('is told when a migration is due', async () => {
@@ -131,6 +139,11 @@ describe('a role that may not change the schema', () => {
     expect(status).toBe(1);
     expect(output).toMatch(/^.*Shop1700000000002.*a role that may change the schema.*\n$/);
   });
+});
+
+test("another role's table of migrations does not stop the first start", async () => {
+  await session(`${OTHERS_MIGRATIONS}; CREATE ROLE shop LOGIN; GRANT ALL ON SCHEMA public TO shop`);
+  await expectToSell(await start(url.replace('postgres@', 'shop@')), 100);
 });
 
 test('a migration gives up during a backup, says why, and leaves nothing queued', async () => {

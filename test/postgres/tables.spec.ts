@@ -65,7 +65,7 @@ test.each([undefined, 1, 2])(
       rows(`SELECT concat_ws(' ', table_name, column_name, data_type, is_nullable, column_default,
           identity_generation) FROM information_schema.columns WHERE table_schema = 'public'
         UNION SELECT indexdef FROM pg_indexes WHERE schemaname = 'public'
-        UNION SELECT name FROM migrations ORDER BY 1`);
+        UNION SELECT name FROM vk_migrations ORDER BY 1`);
     await load(3);
     const expected = await schema();
     await useNewDatabase();
@@ -84,7 +84,7 @@ test.each(['DROP TABLE', 'TRUNCATE'])(
         (result) => result.rows,
       );
     await load(3);
-    await db.query(`${command} migrations`);
+    await db.query(`${command} vk_migrations`);
     const before = await dump();
     await start();
     expect(await dump()).toEqual(before);
@@ -177,27 +177,40 @@ test('columns that the user adds to every entity break nothing', async () => {
 });
 
 describe("beside the user's own", () => {
-  test('table of migrations, it adds its rows and changes no rights', async () => {
-    await load(2);
-    await db.query(`CREATE TABLE migrations (id serial PRIMARY KEY, timestamp bigint, name varchar);
-      INSERT INTO migrations VALUES (DEFAULT, 1750000000000, 'Own1750000000000')`);
-    await start();
-    expect((await rows('SELECT name FROM migrations ORDER BY id')).map(({ name }) => name)).toEqual(
-      ['Own1750000000000', 'Users1700000000001', 'Shop1700000000002'],
-    );
-    expect(await rows("SELECT relacl FROM pg_class WHERE relname = 'migrations'")).toEqual([
-      { relacl: null },
-    ]);
-    expect(await coins()).toBe(100);
+  test('TypeORM migrations, it runs none again, and they can still be reverted', async () => {
+    class Own1750000000000 {
+      up = (runner) => runner.query('CREATE TABLE mine ()');
+      down = (runner) => runner.query('DROP TABLE mine');
+    }
+    const own = new DataSource({ type: 'postgres', url, migrations: [Own1750000000000] });
+    await (await own.initialize()).runMigrations();
+    migrations.push(Own1750000000000 as never);
+    try {
+      await start();
+      expect(await rows('TABLE vk_migrations')).toHaveLength(3);
+      await own.undoLastMigration();
+      expect(await tables()).not.toContain('mine');
+    } finally {
+      migrations.pop();
+      await own.destroy();
+    }
   });
+
+  test.each(['id serial, migration text, batch int', 'version text, timestamp date'])(
+    'migrations (%s), it sells',
+    async (columns) => {
+      await db.query(`CREATE TABLE migrations (${columns}); INSERT INTO migrations DEFAULT VALUES`);
+      await start();
+      await send();
+      expect([await coins(), (await rows('TABLE migrations')).length]).toEqual([100, 1]);
+    },
+  );
 
   test.each([
     ['users', 'id serial, email text', 'users has no vk_id'],
     ['orders', 'id serial, total int', 'orders has no app_id'],
     ['wallets', 'vk_id bigint, coins int', 'wallets has no is_test'],
     ['subscriptions', 'id serial', 'subscriptions has no app_id'],
-    ['migrations', 'id serial, name text, run_on date', 'migrationsTableName'],
-    ['migrations', 'version text', 'migrationsTableName'],
   ])('%s (%s), it refuses and changes nothing', async (table, columns, words) => {
     await db.query(`CREATE TABLE ${table} (${columns})`);
     await expect(start()).rejects.toThrow(words);
