@@ -19,7 +19,7 @@ export class Orders {
     const sold = ITEMS.get(order.item);
     const price = order.item_price ?? sold?.price ?? 0;
     // A price that its column cannot hold must not stop the grant.
-    const goods = sold && { item: order.item, price: Math.abs(price) < 2 ** 31 ? price : null };
+    const goods = sold && { item: order.item, price: price < 2 ** 31 ? price : null };
     const row = { ...key, ...goods, vkId, coins: sold?.coins ?? 0, refunded };
 
     return transaction(this.db, async (manager) => {
@@ -41,19 +41,10 @@ export class Orders {
 
   /** The user's last twenty, newest first. */
   recent(vkId: number): Promise<Order[]> {
-    return this.db.manager.find(Order, {
-      select: {
-        orderId: true,
-        isTest: true,
-        item: true,
-        price: true,
-        refunded: true,
-        createdAt: true,
-      },
-      where: { vkId: String(vkId) },
-      order: { id: 'DESC' },
-      take: 20,
-    });
+    const key = { orderId: true, isTest: true };
+    const select = { ...key, item: true, price: true, refunded: true, createdAt: true };
+    const where = { vkId: String(vkId) };
+    return this.db.manager.find(Order, { select, where, order: { id: 'DESC' }, take: 20 });
   }
 }
 

@@ -35,12 +35,10 @@ export class PaymentsController {
         return { title, price, item_id: payment.item } satisfies VkGetItemReply;
       }
       case 'get_subscription':
-      case 'get_subscription_test':
-        // Later notifications name the plan only by this item_id.
-        return {
-          ...lookUp(PLANS, payment.item),
-          item_id: payment.item,
-        } satisfies VkGetSubscriptionReply;
+      case 'get_subscription_test': {
+        const item_id = payment.item; // Later notifications name the plan only by this.
+        return { ...lookUp(PLANS, item_id), item_id } satisfies VkGetSubscriptionReply;
+      }
       case 'order_status_change':
       case 'order_status_change_test':
         return this.orders.apply(payment, isTest);

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type {
-  VkSubscriptionStatusChange,
-  VkSubscriptionStatusChangeReply,
+  VkSubscriptionStatusChange as Change,
+  VkSubscriptionStatusChangeReply as Reply,
 } from 'nestjs-vk-auth/payments';
 import { DataSource, Not } from 'typeorm';
 import { insertOnce, transaction } from '../database/writes.js';
@@ -17,10 +17,7 @@ type State = Pick<Subscription, 'status' | 'nextBill' | 'isEnding'>;
 export class Subscriptions {
   constructor(private readonly db: DataSource) {}
 
-  apply(
-    change: VkSubscriptionStatusChange,
-    isTest: boolean,
-  ): Promise<VkSubscriptionStatusChangeReply> {
+  apply(change: Change, isTest: boolean): Promise<Reply> {
     const { subscription_id, status, item_id: plan } = change;
     const where = { appId: String(change.app_id), isTest, subscriptionId: String(subscription_id) };
     const nextBill = change.next_bill_time?.getTime() ? change.next_bill_time : null;
@@ -33,10 +30,8 @@ export class Subscriptions {
       const lock = { mode: 'pessimistic_write' } as const;
       const known = created ?? (await manager.findOneOrFail(Subscription, { where, lock }));
       if (!created && !isOutdated(state, known)) {
-        await manager.update(Subscription, where, {
-          ...state,
-          nextBill: nextBill ?? known.nextBill,
-        });
+        const next = { ...state, nextBill: nextBill ?? known.nextBill };
+        await manager.update(Subscription, where, next);
       }
       return { subscription_id, app_order_id: Number(known.id) };
     });
