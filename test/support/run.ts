@@ -6,10 +6,9 @@ export const MINUTES = 60_000;
 export function run(cwd, command, ...args) {
   // The app's own binaries come first, so that an app with the "node" package runs on it.
   const PATH = join(cwd, 'node_modules/.bin') + delimiter + process.env.PATH;
-  // A user's app has none of this project's flags for Node, and does not run inside Jest.
-  const env = { ...process.env, PATH };
-  for (const name of ['NODE_OPTIONS', 'npm_config_node_options', 'JEST_WORKER_ID'])
-    delete env[name];
+  // A user's app has none of this project's flags for Jest, and does not run inside it.
+  const env = { ...process.env, PATH, NODE_OPTIONS: '--max-semi-space-size=128' };
+  for (const name of ['npm_config_node_options', 'JEST_WORKER_ID']) delete env[name];
   const result = spawnSync(command, args, { cwd, env, encoding: 'utf8', timeout: 10 * MINUTES });
   if (result.status !== 0) {
     throw new Error(

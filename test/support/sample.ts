@@ -13,7 +13,8 @@ afterAll(() => rmSync(BUILD, { recursive: true }));
 export function startSample(env = {}, envFile = undefined) {
   const cwd = mkdtempSync(join(tmpdir(), 'vk-sample-'));
   if (envFile) writeFileSync(join(cwd, '.env'), envFile);
-  const child = spawn(process.execPath, [join(BUILD, 'main.js')], {
+  // Optimising the embedded database's WebAssembly takes longer than a test runs.
+  const child = spawn(process.execPath, ['--liftoff-only', join(BUILD, 'main.js')], {
     cwd,
     env: { PORT: '0', ...env },
   });
