@@ -5,9 +5,9 @@ import { get } from 'node:https';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
 import { kept, openApp, page, startPackedDev } from '../support/browser.js';
-import { serve } from '../support/dev.js';
 import { APP_ENV, launch } from '../support/launches.js';
 import { startNginx } from '../support/nginx.js';
+import { freePort } from '../support/port.js';
 import { startSample } from '../support/sample.js';
 import { bootGateway } from '../support/socket-app.js';
 
@@ -49,9 +49,7 @@ test.each([
   ['keeps it out with the recipe', (text) => text, 0],
   ['logs it without the two log lines', (text) => text.replace(/^ +\w+_log .*/gm, ''), 5],
 ])('with the app down, nginx %s', async (_, edit, count) => {
-  const down = await serve(() => undefined);
-  await down.stop();
-  const nginx = kept(await startNginx(down.url, edit));
+  const nginx = kept(await startNginx(`http://127.0.0.1:${await freePort()}`, edit));
   const address = `${nginx.url}/?${launch().query}`;
   const options = { ca: readFileSync(nginx.certificate), headers: { referer: address } };
   (await once(get(address, options), 'response'))[0].resume();

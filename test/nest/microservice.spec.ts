@@ -1,5 +1,3 @@
-import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { Controller, UseGuards } from '@nestjs/common';
 import { ClientProxyFactory, MessagePattern, Transport } from '@nestjs/microservices';
 import { Test } from '@nestjs/testing';
@@ -15,6 +13,7 @@ import {
 import { firstValueFrom } from 'rxjs';
 import { headersOf } from '../support/apps.js';
 import { APP, launch } from '../support/launches.js';
+import { freePort } from '../support/port.js';
 import { GROUP, ROUTE_TABLE } from '../support/route-table.js';
 
 @Controller()
@@ -52,22 +51,13 @@ class Service {
 const REFUSED = 'Forbidden resource';
 let app, client;
 
-// Nest 10 reads port 0 as 3000.
-async function freePort() {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address();
-  await once(probe.close(), 'close');
-  return port;
-}
-
 async function start(options = {}) {
   const module = await Test.createTestingModule({
     imports: [VkAuthModule.forRoot({ ...APP, ...options })],
     controllers: [Service],
   }).compile();
   const tcp = (port) => ({ transport: Transport.TCP, options: { host: '127.0.0.1', port } });
-  const port = await freePort();
+  const port = await freePort(); // Nest 10 reads port 0 as 3000.
   app = module.createNestMicroservice(tcp(port));
   await app.listen();
   client = ClientProxyFactory.create(tcp(port));

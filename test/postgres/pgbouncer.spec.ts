@@ -5,7 +5,8 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { boot } from '../support/apps.js';
 import { APP, launch } from '../support/launches.js';
-import { freePort, startPostgres } from '../support/postgres.js';
+import { freePort } from '../support/port.js';
+import { startPostgres } from '../support/postgres.js';
 import { notify, shopModules, times } from '../support/shop.js';
 
 const PROGRAM = [...process.env.PATH.split(delimiter), '/usr/sbin']

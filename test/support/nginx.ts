@@ -4,7 +4,7 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSy
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { serve } from './dev.js';
+import { freePort } from './port.js';
 
 const RECIPE = /^```nginx\n(.*?)^```/ms.exec(readFileSync('docs/deploying.md', 'utf8'))[1];
 const NEW_CERTIFICATE =
@@ -15,9 +15,7 @@ const NEW_CERTIFICATE =
 export async function startNginx(upstream, edit = (text) => text) {
   const cwd = mkdtempSync(join(tmpdir(), 'vk-nginx-'));
   execFileSync('openssl', NEW_CERTIFICATE.split(' '), { cwd, stdio: 'pipe' });
-  const free = await serve(() => undefined);
-  await free.stop();
-  const { host } = new URL(free.url);
+  const host = `127.0.0.1:${await freePort()}`;
   const recipe = edit(RECIPE)
     .replace('listen 443', `listen ${host}`)
     .replace('http://127.0.0.1:3000', upstream)
