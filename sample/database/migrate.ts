@@ -1,5 +1,5 @@
 import { DataSource, type EntityManager, MigrationExecutor } from 'typeorm';
-import { transaction } from './writes.js';
+import { transaction } from '../users/writes.js';
 
 const SCHEMA_LOCK = 7_340_001; // Any number that nothing else in the database locks.
 

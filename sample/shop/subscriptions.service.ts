@@ -4,7 +4,7 @@ import type {
   VkSubscriptionStatusChangeReply as Reply,
 } from 'nestjs-vk-auth/payments';
 import { DataSource, Not } from 'typeorm';
-import { insertOnce, transaction } from '../database/writes.js';
+import { insertOnce, transaction } from '../users/writes.js';
 import { lookUp, PLANS } from './catalogue.js';
 import { Subscription } from './subscription.entity.js';
 

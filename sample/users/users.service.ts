@@ -1,7 +1,7 @@
 import { ForbiddenException, Injectable } from '@nestjs/common';
 import type { VkLaunchParams } from 'nestjs-vk-auth';
 import { DataSource } from 'typeorm';
-import { insertOnce, transaction } from '../database/writes.js';
+import { insertOnce, transaction } from './writes.js';
 import { UserEntity } from './user.entity.js';
 
 /** A user's id on VK or on Odnoklassniki. The other one is `null`. */

@@ -5,7 +5,7 @@ import { Column, CreateDateColumn, DataSource, getMetadataArgsStorage } from 'ty
 import { UpdateDateColumn, VersionColumn } from 'typeorm';
 import { migrations } from '../../sample/database/migrations/index.js';
 import { open } from '../../sample/database/open.js';
-import { transaction } from '../../sample/database/writes.js';
+import { transaction } from '../../sample/users/writes.js';
 import { Order } from '../../sample/shop/order.entity.js';
 import { Subscription } from '../../sample/shop/subscription.entity.js';
 import { Wallet } from '../../sample/shop/wallet.entity.js';

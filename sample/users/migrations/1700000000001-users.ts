@@ -1,5 +1,5 @@
 import type { MigrationInterface, QueryRunner } from 'typeorm';
-import { FirstTables } from './first-tables.js';
+import { FirstTables } from '../first-tables.js';
 
 const USERS = `id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
   vk_id bigint UNIQUE, ok_id bigint UNIQUE, first_seen timestamptz NOT NULL DEFAULT now(),

@@ -1,5 +1,5 @@
 import type { MigrationInterface, QueryRunner } from 'typeorm';
-import { FirstTables } from './first-tables.js';
+import { FirstTables } from '../../users/first-tables.js';
 
 const ORDERS = `id bigint GENERATED ALWAYS AS IDENTITY, app_id bigint, is_test boolean,
   order_id bigint, vk_id bigint, coins integer NOT NULL, refunded boolean NOT NULL,
