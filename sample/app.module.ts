@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { ConfigModule, ConfigService } from '@nestjs/config';
 import { VkAuthModule } from 'nestjs-vk-auth';
 import { ApiController } from './api.controller.js';
+import { DatabaseModule } from './database/database.module.js';
 import { EmbeddedDatabaseModule } from './embedded-database/embedded-database.module.js';
 import { readSettings, type Settings } from './settings.js';
 import { ShopModule } from './shop/shop.module.js';
@@ -21,6 +22,7 @@ import { accountOf, Users } from './users/users.service.js';
         loadUser: (launch) => users.load(accountOf(launch)),
       }),
     }),
+    DatabaseModule,
     EmbeddedDatabaseModule,
     UsersModule,
     ShopModule,

@@ -18,8 +18,11 @@ async function start(): Promise<void> {
   const warn = (message: string): void => {
     console.log(message);
   };
+  const error = (message: string, _stack: unknown, context: unknown): void => {
+    if (context === 'TypeOrmModule') warn(message); // It is waiting for the database.
+  };
   const app = await NestFactory.create<NestExpressApplication>(AppModule, {
-    logger: { log: ignore, error: ignore, warn },
+    logger: { log: ignore, error, warn },
     abortOnError: false,
   });
   app.useStaticAssets(PAGE);

@@ -1,11 +1,9 @@
-import { Logger, Module, type OnModuleInit } from '@nestjs/common';
+import { Logger, Module } from '@nestjs/common';
 import { ConfigModule, ConfigService } from '@nestjs/config';
-import { ModuleRef } from '@nestjs/core';
 import { TypeOrmModule, type TypeOrmModuleOptions } from '@nestjs/typeorm';
-import { DataSource } from 'typeorm';
-import { FailureSubscriber } from './failure.subscriber.js';
-import { migrations, migrationsTableName } from './migrations/index.js';
-import { open } from './open.js';
+import { DataSource, type DataSourceOptions, TypeORMError } from 'typeorm';
+import { migrate } from './migrate.js';
+import { migrations, migrationsTableName } from './migrations.js';
 
 /** A database for an app that has no `DATABASE_URL`. `EmbeddedDatabaseModule` provides one. */
 export abstract class StandIn {
@@ -20,22 +18,41 @@ async function optionsOf(config: ConfigService, standIn?: StandIn): Promise<Type
   }
   return {
     type: 'postgres',
-    // VK waits ten seconds for a reply, so a database that hangs must fail sooner.
-    connectTimeoutMS: 4000,
-    extra: { connectionString, query_timeout: 4000 },
+    extra: { connectionString },
+    connectTimeoutMS: 4000, // VK waits ten seconds for a reply.
     poolSize: server ? 10 : 1, // The embedded database runs one transaction at a time.
     poolErrorHandler: ({ message }: Error) => {
       new Logger('Database').warn(`A connection was lost: ${message}`);
     },
-    subscribers: [FailureSubscriber],
     autoLoadEntities: true,
     migrations,
     migrationsTableName,
-    toRetry: () => false,
+    migrationsTransactionMode: 'each',
+    migrationsRun: !server, // On a server, `migrate` runs them, since processes must take turns.
+    // Nest waits for a database that starts late. A mistake in an entity or a migration would stay.
+    toRetry: (error) => !(error instanceof TypeORMError),
+    verboseRetryLog: true,
   };
 }
 
-/** The app's one TypeORM connection. Other modules add entities with `TypeOrmModule.forFeature`. */
+/** Connects and migrates, before any other part of the app can use the tables. */
+async function open(options?: DataSourceOptions): Promise<DataSource> {
+  const db = new DataSource(options as DataSourceOptions);
+  await db.initialize().catch((error: unknown) => {
+    if (error instanceof TypeORMError) throw error;
+    const { message, code } = error as NodeJS.ErrnoException;
+    throw new Error(`The database at DATABASE_URL cannot be reached: ${message || code}`);
+  });
+  try {
+    await migrate(db);
+    return db;
+  } catch (error) {
+    await db.destroy();
+    throw error;
+  }
+}
+
+/** The sample's connection. An app that already has TypeORM keeps its own, and does not copy this. */
 @Module({
   imports: [
     TypeOrmModule.forRootAsync({
@@ -46,12 +63,4 @@ async function optionsOf(config: ConfigService, standIn?: StandIn): Promise<Type
     }),
   ],
 })
-export class DatabaseModule implements OnModuleInit {
-  constructor(private readonly modules: ModuleRef) {}
-
-  /** Of two connections with no name, Nest could give the shop either. */
-  onModuleInit(): void {
-    if (this.modules.get(DataSource, { strict: false, each: true }).length === 1) return;
-    throw new Error('Remove your own TypeOrmModule.forRoot, or name it. DatabaseModule has one.');
-  }
-}
+export class DatabaseModule {}

@@ -9,7 +9,7 @@ class EmbeddedDatabase implements StandIn, OnApplicationShutdown {
     const { PGlite } = await import('@electric-sql/pglite');
     const { PGLiteSocketServer } = await import('@electric-sql/pglite-socket');
     const db = await PGlite.create();
-    // The app has one connection. The others are for migrations, and to replace a lost one.
+    // The app has one connection. The others are to replace a lost one.
     const server = new PGLiteSocketServer({ db, host: '127.0.0.1', port: 0, maxConnections: 4 });
     await server.start();
     this.#stop = () => server.stop().then(() => db.close());

@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { VkOrderStatusChange, VkOrderStatusChangeReply } from 'nestjs-vk-auth/payments';
 import { DataSource, type EntityManager } from 'typeorm';
-import { insertOnce, transaction } from '../users/writes.js';
+import { insertOnce } from '../users/rows.js';
+import { transaction } from '../users/transaction.js';
 import { ITEMS, lookUp } from './catalogue.js';
 import { Order } from './order.entity.js';
 import { Wallet } from './wallet.entity.js';

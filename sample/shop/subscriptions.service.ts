@@ -4,7 +4,8 @@ import type {
   VkSubscriptionStatusChangeReply as Reply,
 } from 'nestjs-vk-auth/payments';
 import { DataSource, Not } from 'typeorm';
-import { insertOnce, transaction } from '../users/writes.js';
+import { insertOnce } from '../users/rows.js';
+import { transaction } from '../users/transaction.js';
 import { lookUp, PLANS } from './catalogue.js';
 import { Subscription } from './subscription.entity.js';
 

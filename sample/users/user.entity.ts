@@ -1,4 +1,10 @@
-import { Column, Entity, PrimaryGeneratedColumn, Unique } from 'typeorm';
+import { Column, Entity, PrimaryGeneratedColumn, Unique, type ValueTransformer } from 'typeorm';
+
+/** TypeORM puts a statement's values in its log and its errors. In this form, only pg reads one. */
+const UNLOGGED: ValueTransformer = {
+  to: (text: unknown) => (typeof text === 'string' ? { toPostgres: () => text } : text),
+  from: (text: unknown) => text,
+};
 
 // To ban a user: UPDATE users SET banned = true WHERE vk_id = 42
 @Entity('users')
@@ -10,6 +16,6 @@ export class UserEntity {
   @Column('bigint', { name: 'vk_id', nullable: true }) declare vkId: string | null;
   @Column('bigint', { name: 'ok_id', nullable: true }) declare okId: string | null;
   @Column('timestamptz', { name: 'first_seen', default: () => 'now()' }) declare firstSeen: Date;
-  @Column('text', { nullable: true }) declare phone: string | null;
+  @Column('text', { nullable: true, transformer: UNLOGGED }) declare phone: string | null;
   @Column('boolean', { default: false }) declare banned: boolean;
 }

@@ -1,7 +1,8 @@
 import { ForbiddenException, Injectable } from '@nestjs/common';
 import type { VkLaunchParams } from 'nestjs-vk-auth';
 import { DataSource } from 'typeorm';
-import { insertOnce, transaction } from './writes.js';
+import { insertOnce } from './rows.js';
+import { transaction } from './transaction.js';
 import { UserEntity } from './user.entity.js';
 
 /** A user's id on VK or on Odnoklassniki. The other one is `null`. */
@@ -38,7 +39,14 @@ export class Users {
   }
 
   async savePhone(user: User, phone: string): Promise<User> {
-    await transaction(this.db, (manager) => manager.update(UserEntity, { id: user.id }, { phone }));
+    const saving = transaction(this.db, (manager) =>
+      manager.update(UserEntity, user.id, { phone }),
+    );
+    await saving.catch((error: unknown) => {
+      // PostgreSQL's own error can quote the row, and Nest would log it.
+      const { code = 'none' } = error as { code?: string };
+      throw new Error(`The phone number was not saved. The error's code is ${code}.`);
+    });
     return { ...user, phone };
   }
 }

@@ -17,9 +17,11 @@ const PROGRAM = [...process.env.PATH.split(delimiter), '/usr/sbin']
   let postgres, pooler, url, server;
   beforeAll(async () => {
     postgres = await startPostgres();
+    await postgres.rows(`CREATE ROLE shop LOGIN; GRANT ALL ON SCHEMA public TO shop;
+      ALTER ROLE shop SET statement_timeout = '1s'`);
     const port = await freePort();
     const settings = [
-      `[databases]\npostgres = host=127.0.0.1 port=${new URL(postgres.url).port} user=postgres`,
+      `[databases]\npostgres = host=127.0.0.1 port=${new URL(postgres.url).port} user=shop`,
       `[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = ${port}\nunix_socket_dir =`,
       'auth_type = any\npool_mode = transaction\ndefault_pool_size = 3\n',
     ];
@@ -43,10 +45,10 @@ const PROGRAM = [...process.env.PATH.split(delimiter), '/usr/sbin']
     const { rows } = await other.query(`SELECT current_setting('statement_timeout') AS limit,
       (SELECT count(*)::int FROM pg_locks WHERE locktype = 'advisory') AS locks`);
     await other.end();
-    expect(rows).toEqual([{ limit: '0', locks: 0 }]);
+    expect(rows).toEqual([{ limit: '1s', locks: 0 }]);
   });
 
-  test('a read that hangs is ended on the server too', async () => {
+  test("the role's statement_timeout ends a read that hangs", async () => {
     const lock = await postgres.connect();
     await lock.query('BEGIN; LOCK users');
     await server.get('/profile', launch()).expect(500);

@@ -121,12 +121,11 @@ test.each([
   expect(await times(4, (i) => coins(i, user + i))).toEqual([100, 100, 100, 100]);
 });
 
-test('a database that hangs has VK asked to try again, and nothing goes on waiting', async () => {
+test('an order that waits on a lock has VK asked to try again, and stops waiting', async () => {
   const lock = await lockWallets();
-  const [reply, { status }] = await Promise.all([order(0, 400), get(0, '/wallet', 400)]);
-  await postgres.untilNoneWaits();
+  expect(await order(0, 400)).toEqual(TRY_AGAIN);
+  expect(await postgres.waiting()).toEqual([]);
   await lock.end();
-  expect([reply, status]).toEqual([TRY_AGAIN, 500]);
   expect(await order(1, 400)).toEqual(paid(400));
   expect(await coins(0, 400)).toBe(100);
 });

@@ -1,13 +1,13 @@
 // What a start of the sample does to its tables, and to whoever else uses them.
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { pipeline } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { signPhoneNumber } from 'nestjs-vk-auth/testing';
 import request from 'supertest';
 import { headersOf } from '../support/apps.js';
+import { useDatabases } from '../support/databases.js';
 import { APP, APP_ENV, launch } from '../support/launches.js';
-import { startPostgres } from '../support/postgres.js';
 import { startSample } from '../support/sample.js';
 import { notify, times } from '../support/shop.js';
 import { SUBSCRIPTION } from '../support/webhook.js';
@@ -15,35 +15,22 @@ import { SUBSCRIPTION } from '../support/webhook.js';
 const TABLES = ['users', 'orders', 'wallets', 'subscriptions'];
 /** The locks that pg_dump holds. */
 const BACKUP = `BEGIN; LOCK ${TABLES} IN ACCESS SHARE MODE`;
+const PASSWORD = 'never-shown';
 const OTHERS_MIGRATIONS = 'CREATE TABLE migrations (id serial, timestamp bigint, name varchar)';
 
-let postgres, url;
-let databases = 0;
-const toStop = [];
+const db = useDatabases();
+const { load, session } = db;
 
-beforeAll(async () => void (postgres = await startPostgres()), 120_000);
-afterAll(() => postgres?.remove());
-beforeEach(async () => {
-  await postgres.rows(`CREATE DATABASE shop_${++databases}`);
-  url = postgres.url.replace(/postgres$/, `shop_${databases}`);
-});
-afterEach(() => Promise.all(toStop.splice(0).map((stop) => stop())));
-
-async function start(DATABASE_URL = url) {
+async function start(DATABASE_URL = db.url) {
   const sample = await startSample({ ...APP_ENV, DATABASE_URL });
-  toStop.push(sample.stop);
+  db.after(sample.stop);
   return sample;
 }
 
-/** A connection that has run these statements, and stays open. */
-async function session(statements) {
-  const client = await postgres.connect(url);
-  toStop.push(() => client.end());
-  await client.query(statements);
-  return client;
+async function untilAskingForTurn(count) {
+  const asking = "SELECT FROM pg_stat_activity WHERE query LIKE 'SELECT WHERE pg_try_advisory%'";
+  while ((await db.rows(asking)).length < count) await sleep(10);
 }
-
-const tablesOf = (format) => session(readFileSync(`test/postgres/format-${format}.sql`, 'utf8'));
 
 async function expectToSell({ url: at, output }, id) {
   expect(output).toMatch(/^Serving/);
@@ -59,7 +46,7 @@ test('processes that start together create the tables once', async () => {
   // Both have found no tables, and are let go in the same moment.
   const blocker = await session('SELECT pg_advisory_lock(7340001)');
   const starting = times(2, () => start());
-  await postgres.untilWaiting(2);
+  await untilAskingForTurn(2);
   await blocker.end();
   for (const [i, sample] of (await starting).entries()) await expectToSell(sample, 100 + i);
 }, 60_000);
@@ -71,7 +58,7 @@ test.each([
 ])(
   'tables of format %d open whole, in two processes at once',
   async (format, isEnding) => {
-    const db = await tablesOf(format);
+    await load(format);
     async function dump() {
       const results = await db.query(TABLES.map((name) => `TABLE ${name} ORDER BY 1, 2;`).join(''));
       return results.map((result) => result.rows);
@@ -100,73 +87,74 @@ describe('on tables that are current', () => {
     const first = await start();
     await session(BACKUP);
     const second = await start();
-    expect(await postgres.waiting()).toEqual([]);
+    expect(await db.postgres.waiting()).toEqual([]);
     await expectToSell(first, 100);
     await expectToSell(second, 101);
   });
 
   test('a start waits for no lock at all', async () => {
-    await tablesOf(3);
+    await load(3);
     await session(`BEGIN; LOCK ${TABLES}; SELECT pg_advisory_xact_lock(7340001)`);
     expect((await start()).output).toMatch(/^Serving/);
   });
 });
 
 describe('a role that may not change the schema', () => {
-  async function startAsClerk() {
-    const role = `clerk_${databases}`;
+  let roles = 0;
+  async function startAsClerk(toRead = TABLES) {
+    const role = `clerk_${++roles}`;
     await session(`CREATE ROLE ${role} LOGIN; REVOKE CREATE ON SCHEMA public FROM PUBLIC;
-      GRANT SELECT, INSERT, UPDATE ON ${TABLES} TO ${role}`);
-    return start(url.replace('postgres@', `${role}@`));
+      GRANT INSERT, UPDATE ON ${TABLES} TO ${role}; GRANT SELECT ON ${toRead} TO ${role}`);
+    return start(db.url.replace('postgres@', `${role}@`));
   }
 
-  test('runs the shop once another role has migrated it', async () => {
-    await tablesOf(2);
-    await session(OTHERS_MIGRATIONS);
-    await start();
+  test('runs the shop on format 3', async () => {
+    await load(3);
     await expectToSell(await startAsClerk(), 100);
   });
 
-  test('is told when it may not read the list of migrations', async () => {
-    await tablesOf(3);
-    await session('REVOKE SELECT ON vk_migrations FROM PUBLIC');
-    expect((await startAsClerk()).output).toMatch(/^.*may not read vk_migrations.*SELECT\.\n$/);
+  test('runs it once another role has migrated it, and has let it read the list', async () => {
+    await load(2);
+    await session(OTHERS_MIGRATIONS);
+    await start();
+    expect((await startAsClerk()).output).toMatch(/must read vk_migrations\.\n$/);
+    await expectToSell(await startAsClerk([...TABLES, 'vk_migrations']), 100);
   });
 
   test('is told when a migration is due', async () => {
-    await tablesOf(2);
+    await load(2);
     const { status, output } = await startAsClerk();
     expect(status).toBe(1);
-    expect(output).toMatch(/^.*Shop1700000000002.*a role that may change the schema.*\n$/);
+    expect(output).toMatch(/^.*a role that may change the schema.*\n$/);
   });
 });
 
 test("another role's table of migrations does not stop the first start", async () => {
   await session(`${OTHERS_MIGRATIONS}; CREATE ROLE shop LOGIN; GRANT ALL ON SCHEMA public TO shop`);
-  await expectToSell(await start(url.replace('postgres@', 'shop@')), 100);
+  await expectToSell(await start(db.url.replace('postgres@', 'shop@')), 100);
 });
 
 test('a migration gives up during a backup, says why, and leaves nothing queued', async () => {
-  await tablesOf(1);
+  await load(1);
   const backup = await session(BACKUP);
   const starting = times(3, () => start());
-  await postgres.untilWaiting(3);
+  await db.postgres.untilWaiting(1);
   // As an older process would read, behind the migration's request.
   await session("SET statement_timeout = '3s'; TABLE subscriptions");
   for (const { status, output } of await starting) {
     expect(status).toBe(1);
-    expect(output).toMatch(/^.*Shop1700000000002.*such as a backup.*\n$/);
+    expect(output).toMatch(/Shop1700000000002.*\n.*such as a backup.*\n$/);
   }
-  expect(await postgres.waiting()).toEqual([]);
+  expect(await db.postgres.waiting()).toEqual([]);
 
   await backup.end();
   await expectToSell(await start(), 100);
 }, 60_000);
 
 test('where repeatable read is the default, a write that has waited succeeds', async () => {
-  await tablesOf(3);
+  await load(3);
   const sample = await start(
-    `${url}?options=-c%20default_transaction_isolation%3Drepeatable%5C%20read`,
+    `${db.url}?options=-c%20default_transaction_isolation%3Drepeatable%5C%20read`,
   );
   const other = await session("BEGIN; UPDATE users SET phone = '1'; UPDATE wallets SET coins = 1");
   const phone = signPhoneNumber(APP, { vk_user_id: 42 });
@@ -174,43 +162,37 @@ test('where repeatable read is the default, a write that has waited succeeds', a
     request(sample.url).post('/profile/phone').set(headersOf(launch())).send(phone),
     notify(sample.url, { order_id: 6 }),
   ]);
-  await postgres.untilWaiting(2);
+  await db.postgres.untilWaiting(2);
   await other.query('COMMIT');
   expect(await replies).toMatchObject([{ status: 201 }, { response: { order_id: 6 } }]);
 });
 
-/** Starts the sample behind a proxy that shows `onData` each message to the database. */
-async function startBehindProxy(onData) {
-  const port = Number(new URL(url).port);
+/** Starts the sample behind a proxy, which shows each new connection to `onConnection`. */
+async function startBehindProxy(onConnection) {
+  const { port, pathname } = new URL(db.url);
   const proxy = createServer((client) => {
-    const server = connect(port, '127.0.0.1');
-    pipeline(
-      client.on('data', () => onData(server)),
-      server,
-      client,
-      () => undefined,
-    );
+    const server = connect(Number(port), '127.0.0.1');
+    pipeline(client, server, client, () => undefined);
+    onConnection(client, server);
   });
   await once(proxy.listen(0, '127.0.0.1'), 'listening');
-  toStop.push(() => proxy.close());
-  await tablesOf(3);
-  return start(url.replace(`:${port}`, `:${proxy.address().port}`));
+  db.after(() => proxy.close());
+  await load(3);
+  return start(`postgres://postgres:${PASSWORD}@127.0.0.1:${proxy.address().port}${pathname}`);
 }
 
-test('a connection that has gone silent is not used again', async () => {
-  let isToSilence = false;
-  const sample = await startBehindProxy((server) => {
-    if (isToSilence) server.unpipe();
-    isToSilence = false;
-  });
-  isToSilence = true;
-  await request(sample.url).get('/profile').set(headersOf(launch())).expect(500);
-  await expectToSell(sample, 100);
+test('it waits for a database that starts late, and says so', async () => {
+  let connections = 0;
+  const sample = await startBehindProxy((client) => connections++ === 0 && client.destroy());
+  const [waiting, output] = sample.output.split('\n');
+  expect(waiting).toMatch(/DATABASE_URL cannot be reached.*Retrying/);
+  expect(waiting).not.toContain(PASSWORD);
+  await expectToSell({ ...sample, output }, 100);
 });
 
 test('each call makes a set number of round trips', async () => {
   let trips = 0;
-  const { url: at } = await startBehindProxy(() => trips++);
+  const { url: at } = await startBehindProxy((client) => client.on('data', () => trips++));
   const read = (path, vk_user_id = 42) =>
     request(at)
       .get(path)
@@ -220,13 +202,13 @@ test('each call makes a set number of round trips', async () => {
   const vip = { ...SUBSCRIPTION, item_id: 'vip_month', subscription_id: 10 };
   for (const [name, expected, call] of [
     ['known user', 1, () => read('/profile')],
-    ['new user', 5, () => read('/profile', 100)],
+    ['new user', 6, () => read('/profile', 100)],
     ['wallet', 5, () => read('/wallet')],
-    ['first order', 5, () => send({ order_id: 6, user_id: 100 })],
-    ['later order', 5, () => send({ order_id: 7 })],
-    ['repeat', 5, () => send({ order_id: 7 })],
-    ['refund', 6, () => send({ order_id: 7, status: 'refunded' })],
-    ['subscription', 4, () => send(vip)],
+    ['first order', 6, () => send({ order_id: 6, user_id: 100 })],
+    ['later order', 6, () => send({ order_id: 7 })],
+    ['repeat', 6, () => send({ order_id: 7 })],
+    ['refund', 7, () => send({ order_id: 7, status: 'refunded' })],
+    ['subscription', 5, () => send(vip)],
   ]) {
     trips = 0;
     await call();
@@ -235,7 +217,7 @@ test('each call makes a set number of round trips', async () => {
 });
 
 test('a migration that is only slow runs to its end, and another process waits for it', async () => {
-  await tablesOf(1);
+  await load(1);
   await session(`
     CREATE FUNCTION slow() RETURNS event_trigger LANGUAGE plpgsql
       AS 'BEGIN PERFORM pg_sleep_until(now() + ''5s''); END';
@@ -245,34 +227,10 @@ test('a migration that is only slow runs to its end, and another process waits f
   }
 }, 60_000);
 
-describe("with another shop's tables later in search_path", () => {
-  const startOn = (path) => start(`${url}?options=-c%20search_path%3D${path}`);
-  let db;
-  beforeEach(async () => {
-    db = await tablesOf(2);
-    await db.query('CREATE SCHEMA "Staging"');
-  });
-
-  test('it makes its own, and says at each start which it passes over', async () => {
-    for (const id of [100, 101]) {
-      const { output, ...sample } = await startOn('%22Staging%22,public');
-      const warnings = output.match(/^The table .*put public first in search_path/gm);
-      expect(warnings.map((line) => /public\.(\w+)/.exec(line)[1]).sort()).toEqual(
-        TABLES.toSorted(),
-      );
-      await expectToSell({ ...sample, output: output.replace(/^The table .*\n/gm, '') }, id);
-    }
-    const buyersIn = async (schema) =>
-      (await db.query(`SELECT vk_id::int FROM ${schema}.wallets WHERE vk_id >= 100 ORDER BY 1`))
-        .rows;
-    expect(await buyersIn('public')).toEqual([]);
-    expect(await buyersIn('"Staging"')).toEqual([{ vk_id: 100 }, { vk_id: 101 }]);
-  });
-
-  test('it finds the earlier data once the path is as the warning says', async () => {
-    await startOn('%22Staging%22,public');
-    const sample = await startOn('public,%22Staging%22');
-    const { body } = await request(sample.url).get('/wallet').set(headersOf(launch()));
-    expect(body).toMatchObject({ coins: 100, vip: true });
-  });
+test("it leaves another shop's tables alone, if those are later in search_path", async () => {
+  await load(2);
+  await db.query('CREATE SCHEMA "Staging"');
+  await expectToSell(await start(`${db.url}?options=-c%20search_path%3D%22Staging%22,public`), 100);
+  const buyersIn = (schema) => db.rows(`SELECT vk_id::int FROM ${schema}.wallets WHERE vk_id > 99`);
+  expect([await buyersIn('public'), await buyersIn('"Staging"')]).toEqual([[], [{ vk_id: 100 }]]);
 });

@@ -1,62 +1,30 @@
-// The sample's tables beside what users have: earlier shops, and tables and migrations of their own.
+// The sample's tables beside what users have: earlier shops, and columns and migrations of their own.
 import { readFileSync } from 'node:fs';
-import { TypeOrmModule } from '@nestjs/typeorm';
-import { Column, CreateDateColumn, DataSource, getMetadataArgsStorage } from 'typeorm';
-import { UpdateDateColumn, VersionColumn } from 'typeorm';
-import { migrations } from '../../sample/database/migrations/index.js';
-import { open } from '../../sample/database/open.js';
-import { transaction } from '../../sample/users/writes.js';
-import { Order } from '../../sample/shop/order.entity.js';
-import { Subscription } from '../../sample/shop/subscription.entity.js';
-import { Wallet } from '../../sample/shop/wallet.entity.js';
-import { UserEntity } from '../../sample/users/user.entity.js';
+import { DataSource } from 'typeorm';
+import { migrations } from '../../sample/database/migrations.js';
 import { boot } from '../support/apps.js';
+import { useDatabases } from '../support/databases.js';
+import { changesFor } from '../support/host.js';
 import { APP, launch } from '../support/launches.js';
-import { startPostgres } from '../support/postgres.js';
-import { notify, shopModules } from '../support/shop.js';
+import { notify, shopModules, times } from '../support/shop.js';
 import { SUBSCRIPTION } from '../support/webhook.js';
 
-const ENTITIES = [UserEntity, Order, Wallet, Subscription];
 const REFUND = { status: 'refunded' };
 const VIP = { ...SUBSCRIPTION, item_id: 'vip_month', subscription_id: 9 };
 
-let postgres, url, db, server;
-let databases = 0;
+const db = useDatabases();
+const { load, rows, tables } = db;
+let server;
 
-async function useNewDatabase() {
-  await Promise.all([server?.close(), db?.end()]);
-  server = undefined;
-  await postgres.rows(`CREATE DATABASE shop_${++databases}`);
-  url = postgres.url.replace(/postgres$/, `shop_${databases}`);
-  db = await postgres.connect(url);
+async function start() {
+  const { imports, override } = await shopModules('sample', APP, db.url);
+  server = await boot({ imports }, { override });
+  db.after(server.close);
 }
 
-beforeAll(async () => void (postgres = await startPostgres()), 120_000);
-beforeEach(useNewDatabase);
-afterAll(async () => {
-  await Promise.all([server?.close(), db?.end()]);
-  postgres?.remove();
-});
-
-async function start(...modules) {
-  await server?.close();
-  server = undefined;
-  const { imports, override } = await shopModules('sample', APP, url);
-  server = await boot({ imports: [...imports, ...modules] }, { override });
-}
-
-const load = (format) => db.query(readFileSync(`test/postgres/format-${format}.sql`, 'utf8'));
-const rows = async (text, values = []) => (await db.query(text, values)).rows;
-const tables = async () =>
-  (await rows("SELECT tablename FROM pg_tables WHERE schemaname = 'public' ORDER BY 1")).map(
-    ({ tablename }) => tablename,
-  );
 const send = (overrides = {}) => notify(server.url, overrides);
 const get = async (path) => (await server.get(path, launch()).expect(200)).body;
 const coins = async () => (await get('/wallet')).coins;
-/** The statements that `migration:generate` would write. */
-const changesFor = async (source) =>
-  (await source.driver.createSchemaBuilder().log()).upQueries.map(({ query }) => query);
 
 test.each([undefined, 1, 2])(
   'format %s becomes format 3, and no migration is left to generate',
@@ -68,7 +36,7 @@ test.each([undefined, 1, 2])(
         UNION SELECT name FROM vk_migrations ORDER BY 1`);
     await load(3);
     const expected = await schema();
-    await useNewDatabase();
+    await db.renew();
     if (format) await load(format);
     await start();
     expect(await schema()).toEqual(expected);
@@ -139,63 +107,48 @@ test('a process of format 2 restarts and sells beside format 3, and the two shar
   expect(await rows(TAKE_BACK, [APP.appId, false, 7])).toMatchObject([{ vk_id: '42', coins: 100 }]);
 });
 
-test('columns that the user adds to every entity break nothing', async () => {
-  await start();
-  const { columns } = getMetadataArgsStorage();
-  const [columnCount, migrationCount] = [columns.length, migrations.length];
-  try {
-    for (const { prototype } of ENTITIES) {
-      CreateDateColumn()(prototype, 'made');
-      UpdateDateColumn()(prototype, 'changed');
-      VersionColumn({ default: 1 })(prototype, 'version');
-      Column('text', { default: 'private' })(prototype, 'note');
-    }
-    await expect(start()).rejects.toThrow(/lacks \w+\.made\. List its migration/);
+describe("a migration of the user's own", () => {
+  const list = (migration) => {
+    migrations.push(migration);
+    db.after(() => migrations.pop());
+  };
 
-    const source = await new DataSource({ type: 'postgres', url, entities: ENTITIES }).initialize();
-    const changes = await changesFor(source).finally(() => source.destroy());
-    migrations.push(
+  test.each([
+    ['in a transaction', undefined, ''],
+    ['outside a transaction', false, 'CONCURRENTLY'],
+  ])('runs once %s, though three processes start together', async (_, transaction, how) => {
+    await load(3);
+    list(
       class Own1800000000000 {
-        up = (runner) => runner.query(changes.join(';'));
-      } as never,
+        transaction = transaction;
+        async up(runner) {
+          await runner.query('SELECT pg_sleep(0.5)');
+          await runner.query('UPDATE wallets SET coins = coins * 2');
+          await runner.query(`CREATE INDEX ${how} ON wallets (coins)`);
+        }
+      },
     );
-    await start();
-    await send();
-    await send(VIP);
-    expect(await get('/wallet')).toMatchObject({ coins: 100, vip: true });
-    const replies = await Promise.all(['/profile', '/wallet/orders'].map(get));
-    expect(JSON.stringify(replies)).not.toContain('private');
-    await send(REFUND);
-    await send({ ...VIP, status: 'cancelled' });
-    expect(await get('/wallet')).toMatchObject({ coins: 0, vip: false });
-    expect(await rows('SELECT version, changed > made AS changed, note FROM wallets')).toEqual([
-      { version: 2, changed: true, note: 'private' },
+    await times(3, start);
+    expect(await coins()).toBe(200);
+  });
+
+  test('runs outside a transaction on the embedded database too', async () => {
+    list(
+      class Own1800000000000 {
+        transaction = false;
+        up = (runner) => runner.query('CREATE INDEX CONCURRENTLY mine ON wallets (coins)');
+      },
+    );
+    const { imports, override } = await shopModules();
+    const { app, close } = await boot({ imports }, { override });
+    db.after(close);
+    expect(await app.get(DataSource).query("SELECT 'mine'::regclass::text AS name")).toEqual([
+      { name: 'mine' },
     ]);
-  } finally {
-    [columns.length, migrations.length] = [columnCount, migrationCount];
-  }
+  }, 60_000);
 });
 
 describe("beside the user's own", () => {
-  test('TypeORM migrations, it runs none again, and they can still be reverted', async () => {
-    class Own1750000000000 {
-      up = (runner) => runner.query('CREATE TABLE mine ()');
-      down = (runner) => runner.query('DROP TABLE mine');
-    }
-    const own = new DataSource({ type: 'postgres', url, migrations: [Own1750000000000] });
-    await (await own.initialize()).runMigrations();
-    migrations.push(Own1750000000000 as never);
-    try {
-      await start();
-      expect(await rows('TABLE vk_migrations')).toHaveLength(3);
-      await own.undoLastMigration();
-      expect(await tables()).not.toContain('mine');
-    } finally {
-      migrations.pop();
-      await own.destroy();
-    }
-  });
-
   test.each(['id serial, migration text, batch int', 'version text, timestamp date'])(
     'migrations (%s), it sells',
     async (columns) => {
@@ -205,17 +158,6 @@ describe("beside the user's own", () => {
       expect([await coins(), (await rows('TABLE migrations')).length]).toEqual([100, 1]);
     },
   );
-
-  test.each([
-    ['users', 'id serial, email text', 'users has no vk_id'],
-    ['orders', 'id serial, total int', 'orders has no app_id'],
-    ['wallets', 'vk_id bigint, coins int', 'wallets has no is_test'],
-    ['subscriptions', 'id serial', 'subscriptions has no app_id'],
-  ])('%s (%s), it refuses and changes nothing', async (table, columns, words) => {
-    await db.query(`CREATE TABLE ${table} (${columns})`);
-    await expect(start()).rejects.toThrow(words);
-    expect(await tables()).toEqual([table]);
-  });
 
   test('columns of orders, it keeps their data and defaults', async () => {
     await load(2);
@@ -249,40 +191,6 @@ describe("beside the user's own", () => {
     await db.query(`ALTER TABLE orders RENAME ${name} TO mine`);
     await start();
   });
-
-  test('connection, it refuses unless that has a name', async () => {
-    await expect(start(TypeOrmModule.forRoot({ type: 'postgres', url }))).rejects.toThrow(
-      'Remove your own TypeOrmModule.forRoot',
-    );
-    await start(TypeOrmModule.forRoot({ type: 'postgres', url, name: 'own' }));
-    expect(await coins()).toBe(0);
-  });
-});
-
-test('one transaction may take longer than the rest', async () => {
-  const extra = { query_timeout: 500 };
-  const source = await new DataSource({ type: 'postgres', url, poolSize: 1, extra }).initialize();
-  const work = async (manager) => {
-    await manager.query('SELECT pg_sleep(0.6)');
-    return manager.query('SHOW statement_timeout');
-  };
-  try {
-    expect(await transaction(source, work, 30)).toEqual([{ statement_timeout: '30s' }]);
-    await expect(work(source.manager)).rejects.toThrow('Query read timeout');
-  } finally {
-    await source.destroy();
-  }
-});
-
-test('an older backup that is restored over the tables is refused', async () => {
-  await load(3);
-  await db.query('DROP TABLE users, orders, wallets, subscriptions');
-  await load(2);
-  await expect(start()).rejects.toThrow(/lacks orders\.item.*restored into an empty database/);
-});
-
-test.each(['mysql', 'better-sqlite3'])('it does not open %s', async (type) => {
-  await expect(open({ type, database: 'shop' } as never)).rejects.toThrow('only on PostgreSQL');
 });
 
 describe('a shop with the table vk_order', () => {
@@ -290,7 +198,7 @@ describe('a shop with the table vk_order', () => {
   const carryOver = () => db.query(SCRIPT).finally(() => db.query('ROLLBACK'));
   beforeEach(async () => {
     await load('manual');
-    await expect(start()).rejects.toThrow('Run sample/carry-over.sql');
+    await start();
   });
 
   test('keeps its coins and subscriptions, and none of its orders is granted again', async () => {

@@ -75,11 +75,6 @@ test.each([
   ['VK_APP_ID must be a number', { ...APP_ENV, VK_APP_ID: 'app1' }, undefined],
   ['PORT', { PORT: 'http' }, undefined],
   ['DATABASE_URL must look like', { DATABASE_URL: `u:${APP.appSecret}@db` }, undefined],
-  [
-    'cannot be reached',
-    { DATABASE_URL: `postgres://u:${APP.appSecret}@127.0.0.1:1/db` },
-    undefined,
-  ],
   ['DATABASE_URL=value', {}, 'database_url=postgres://127.0.0.1:1/db'],
   ['UTF-16', {}, Buffer.from(ENV_FILE, 'utf16le')],
   ['VK_APP_ID=value', {}, 'set VK_APP_ID=1'],

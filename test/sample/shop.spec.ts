@@ -1,5 +1,5 @@
 import { DataSource } from 'typeorm';
-import { transaction } from '../../sample/users/writes.js';
+import { transaction } from '../../sample/users/transaction.js';
 import { boot } from '../support/apps.js';
 import { runCli } from '../support/cli.js';
 import { forged, launch } from '../support/launches.js';

@@ -1,7 +1,8 @@
 import { inspect } from 'node:util';
 import { signPhoneNumber } from 'nestjs-vk-auth/testing';
 import request from 'supertest';
-import { DataSource, QueryFailedError } from 'typeorm';
+import { DataSource } from 'typeorm';
+import { DatabaseModule } from '../../sample/database/database.module.js';
 import { Users } from '../../sample/users/users.service.js';
 import { boot, headersOf } from '../support/apps.js';
 import { APP, forged, launch } from '../support/launches.js';
@@ -37,8 +38,9 @@ test('a known user writes no row and uses up no id', async () => {
 });
 
 test('with no server and no embedded database, the boot asks for DATABASE_URL', async () => {
-  const { vk, override } = await shopModules();
-  await expect(boot({ imports: [vk] }, { override })).rejects.toThrow('Set DATABASE_URL');
+  const { guests, override } = await shopModules();
+  const booting = boot({ imports: [...guests, DatabaseModule] }, { override });
+  await expect(booting).rejects.toThrow('Set DATABASE_URL');
 });
 
 test('an id has 64 bits', async () => {
@@ -67,19 +69,13 @@ test('only a number that VK signed for the caller is saved', async () => {
   expect((await profile(launch({ vk_user_id: 7 }))).phone).toBeNull();
 });
 
-test("a failed statement's error has its cause, and none of its values", async () => {
+test('the error for a number that is not saved has a code, and not the number', async () => {
   const phone = '79991234567';
   const user = await profile();
   await db.query('ALTER TABLE users ADD CONSTRAINT fault CHECK (phone IS NULL)');
-  const errors = [
-    await server.app
-      .get(Users)
-      .savePhone(user, phone)
-      .catch((error) => error),
-    await db.query('SELECT $1::integer', [phone]).catch((error) => error),
-  ];
+  const saving = server.app.get(Users).savePhone(user, phone);
+  const error = await saving.catch((thrown) => thrown);
   await db.query('ALTER TABLE users DROP CONSTRAINT fault');
-  expect(errors).toEqual([expect.any(QueryFailedError), expect.any(QueryFailedError)]);
-  expect(errors).toMatchObject([{ code: '23514', constraint: 'fault' }, { code: '22003' }]);
-  expect(inspect(errors, { depth: null, showHidden: true })).not.toContain(phone);
+  expect(error.message).toContain('23514');
+  expect(inspect(error, { depth: null, showHidden: true })).not.toContain(phone);
 });

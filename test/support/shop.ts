@@ -11,6 +11,7 @@ export async function shopModules(folder = 'sample', options: object = APP, url 
   const { UsersModule } = await load('users/users.module');
   const { accountOf, Users } = await load('users/users.service');
   const { ShopModule } = await load('shop/shop.module');
+  const { DatabaseModule } = await load('database/database.module');
   const { EmbeddedDatabaseModule } = await load('embedded-database/embedded-database.module');
   const vk = VkAuthModule.forRootAsync({
     imports: [UsersModule],
@@ -18,8 +19,9 @@ export async function shopModules(folder = 'sample', options: object = APP, url 
     useFactory: (users) => ({ ...options, loadUser: (launch) => users.load(accountOf(launch)) }),
   });
   return {
-    vk,
-    imports: [vk, EmbeddedDatabaseModule, UsersModule, ShopModule],
+    /** Without the sample's connection. */
+    guests: [vk, UsersModule, ShopModule],
+    imports: [vk, DatabaseModule, EmbeddedDatabaseModule, UsersModule, ShopModule],
     // With no `url`, the embedded database: a developer's own DATABASE_URL must not get these writes.
     override: (builder) => builder.overrideProvider(ConfigService).useValue({ get: () => url }),
   };

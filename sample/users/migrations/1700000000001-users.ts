@@ -1,12 +1,23 @@
-import type { MigrationInterface, QueryRunner } from 'typeorm';
-import { FirstTables } from '../first-tables.js';
+import type { QueryRunner } from 'typeorm';
+import { type Table, TablesMigration } from '../tables-migration.js';
 
-const USERS = `id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-  vk_id bigint UNIQUE, ok_id bigint UNIQUE, first_seen timestamptz NOT NULL DEFAULT now(),
-  phone text, banned boolean NOT NULL DEFAULT false`;
+const USERS: Table = {
+  name: 'users',
+  columns: {
+    id: 'bigint GENERATED ALWAYS AS IDENTITY',
+    vk_id: 'bigint CONSTRAINT users_vk_id_key UNIQUE',
+    ok_id: 'bigint CONSTRAINT users_ok_id_key UNIQUE',
+    first_seen: 'timestamptz NOT NULL DEFAULT now()',
+    phone: 'text',
+    banned: 'boolean NOT NULL DEFAULT false',
+  },
+  key: 'id',
+};
 
-export class Users1700000000001 extends FirstTables implements MigrationInterface {
-  up(runner: QueryRunner): Promise<void> {
-    return this.ensure(runner, 'users', USERS);
+export class Users1700000000001 extends TablesMigration {
+  readonly name = 'Users1700000000001';
+
+  protected async change(runner: QueryRunner): Promise<void> {
+    await this.ensure(runner, USERS);
   }
 }

@@ -8,6 +8,7 @@ import { SentryGlobalFilter, SentryModule } from '@sentry/nestjs/setup';
 import { LoggerModule } from 'nestjs-pino';
 import { VkAuthModule } from 'nestjs-vk-auth';
 import { AdminModule } from './admin.js';
+import { DatabaseModule } from './database/database.module.js';
 import { EmbeddedDatabaseModule } from './embedded-database/embedded-database.module.js';
 import { getCredential } from './get-credential.js';
 import { HealthModule } from './health.js';
@@ -33,6 +34,7 @@ import { accountOf, Users } from './users/users.service.js';
         loadUser: (launch) => users.load(accountOf(launch)),
       }),
     }),
+    DatabaseModule,
     EmbeddedDatabaseModule,
     UsersModule,
     ShopModule,

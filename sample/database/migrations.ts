@@ -1,5 +1,5 @@
-import { Users1700000000001 } from '../../users/migrations/1700000000001-users.js';
-import { Shop1700000000002 } from '../../shop/migrations/1700000000002-shop.js';
+import { Shop1700000000002 } from '../shop/migrations/1700000000002-shop.js';
+import { Users1700000000001 } from '../users/migrations/1700000000001-users.js';
 
 /** Add your own here. An app that sells nothing can leave out the shop's. */
 export const migrations = [Users1700000000001, Shop1700000000002];

@@ -1,0 +1,15 @@
+import type { EntityManager, ObjectLiteral, ObjectType } from 'typeorm';
+
+/** Inserts the row unless its key is taken, and gives it only if it did. */
+export async function insertOnce<Entity extends object>(
+  manager: EntityManager,
+  entity: ObjectType<Entity>,
+  row: Partial<Entity>,
+): Promise<Entity | undefined> {
+  const copy: ObjectLiteral = { ...row }; // TypeORM writes the returned columns into it.
+  const insert = manager.createQueryBuilder().insert().into<ObjectLiteral>(entity).values(copy);
+  const result = await insert.orIgnore().returning('*').execute();
+  // Only `raw` tells: TypeORM fills the rest for an ignored row too.
+  const isInserted = (result.raw as unknown[]).length > 0;
+  return isInserted ? (result.generatedMaps[0] as Entity) : undefined;
+}
