@@ -1,19 +1,40 @@
-import type { DataSource, EntityManager } from 'typeorm';
+import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 
-/** Runs `work` in a transaction, and resolves once that is committed. */
+/** Like `db.transaction`, but it stores all or nothing, whatever happens to the app's pool. */
 export async function transaction<Result>(
   db: DataSource,
   work: (manager: EntityManager) => Promise<Result>,
 ): Promise<Result> {
   if (db.options.type !== 'postgres') throw new Error('The users and the shop need PostgreSQL.');
-  return db.transaction(async (manager) => {
-    // At this level, a statement that has waited for another transaction sees what it wrote.
-    // VK waits ten seconds for a reply, so a statement that is blocked must fail sooner.
-    await manager.query(`SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
-      SET LOCAL statement_timeout = '3s'`);
-    const result = await work(manager);
-    // This fails if a statement's error was caught. COMMIT would then roll back, with no error.
-    await manager.query('SELECT 1');
-    return result;
-  });
+  const runner = await connect(db);
+  try {
+    return await runner.manager.transaction(async (manager) => {
+      // At this level, a statement that has waited for another transaction sees what it wrote.
+      // VK waits ten seconds for a reply, so a statement that is blocked must fail sooner.
+      await manager.query(`SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
+        SET LOCAL statement_timeout = '3s'`);
+      const result = await work(manager);
+      // This fails if a statement's error was caught. COMMIT would then roll back, with no error.
+      await manager.query('SELECT 1');
+      return result;
+    });
+  } finally {
+    await runner.release();
+  }
+}
+
+/**
+ * TypeORM can release a connection in the middle of a transaction: when the app closes, and when
+ * `query_timeout` ends a ROLLBACK. Its next user would then commit half of the work. This runner
+ * closes such a connection, so that PostgreSQL rolls the work back.
+ */
+async function connect(db: DataSource): Promise<QueryRunner> {
+  const runner = db.createQueryRunner();
+  const client = (await runner.connect()) as { end(): Promise<void> };
+  const release = runner.release.bind(runner);
+  runner.release = () => {
+    if (runner.isTransactionActive && !runner.isReleased) void client.end();
+    return release();
+  };
+  return runner;
 }
