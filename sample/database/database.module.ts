@@ -1,3 +1,4 @@
+import type { EventEmitter } from 'node:events';
 import { Logger, Module } from '@nestjs/common';
 import { ConfigModule, ConfigService } from '@nestjs/config';
 import { TypeOrmModule, type TypeOrmModuleOptions } from '@nestjs/typeorm';
@@ -18,7 +19,11 @@ async function optionsOf(config: ConfigService, standIn?: StandIn): Promise<Type
   }
   return {
     type: 'postgres',
-    extra: { connectionString },
+    extra: {
+      connectionString,
+      // TypeORM listens for a connection's errors too late, and an earlier one would end the process.
+      onConnect: (client: EventEmitter) => client.on('error', () => undefined),
+    },
     connectTimeoutMS: 4000, // VK waits ten seconds for a reply.
     poolSize: server ? 10 : 1, // The embedded database runs one transaction at a time.
     poolErrorHandler: ({ message }: Error) => {

@@ -190,6 +190,31 @@ test('it waits for a database that starts late, and says so', async () => {
   await expectToSell({ ...sample, output }, 100);
 });
 
+test('a connection that PostgreSQL ends as soon as it is open does not end the process', async () => {
+  const READY = Buffer.from('Z\0\0\0\x05I');
+  const SHUTDOWN = Buffer.from('E\0\0\0\x19SFATAL\0C57P01\0Mdown\0\0');
+  let isEnding = false;
+  const sample = await startBehindProxy((client, server) => {
+    if (!isEnding) return;
+    // Both messages come in one packet, so the pool has not handed the connection over yet.
+    server.unpipe().on('data', (data) => {
+      if (data.includes(READY)) client.end(Buffer.concat([data, SHUTDOWN]));
+      else client.write(data);
+    });
+    server.resume();
+  });
+  const lock = await session('BEGIN; LOCK users');
+  const profile = () => request(sample.url).get('/profile').set(headersOf(launch()));
+  const busy = profile().then(({ status }) => status);
+  await db.postgres.untilWaiting(1);
+  isEnding = true;
+  await profile().expect(500);
+  isEnding = false;
+  await lock.end();
+  expect(await busy).toBe(200);
+  await expectToSell(sample, 100);
+});
+
 test('each call makes a set number of round trips', async () => {
   let trips = 0;
   const { url: at } = await startBehindProxy((client) => client.on('data', () => trips++));
