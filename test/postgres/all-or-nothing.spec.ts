@@ -27,6 +27,7 @@ describe.each(['orders', 'wallets'])('while an order waits for %s', (table) => {
     const lock = await db.session(`BEGIN; LOCK ${table}`);
     const orders = times(2, (i) => order(host, 1 + i));
     await db.postgres.untilWaiting(2);
+    host.app.getHttpServer().closeAllConnections(); // Nest would wait for these requests.
     // Each of these would commit whatever its connection had left open.
     const others = times(4, () => host.source.query('COMMIT').catch(() => undefined));
     const pool = host.source.driver.master;

@@ -21,10 +21,7 @@ export async function startHost(db, options = {}, metadata = {}) {
     ...options,
   });
   const { guests } = await shopModules();
-  const server = await boot(
-    { imports: [connection, ...guests], ...metadata },
-    { appOptions: { forceCloseConnections: true } },
-  );
+  const server = await boot({ imports: [connection, ...guests], ...metadata });
   let closed;
   const close = () => (closed ??= server.close());
   db.after(close);
