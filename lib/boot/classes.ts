@@ -47,7 +47,7 @@ function prototypeOf({ instance, metatype, token, isNotMetatype }: Wrapper): unk
   return isPlain(type, 'function') ? memberOf(type, 'prototype') : undefined;
 }
 
-export function* bodiesFrom(prototype: unknown): Generator<ClassBody> {
+function* bodiesFrom(prototype: unknown): Generator<ClassBody> {
   if (!isPlain(prototype, 'object')) return;
   const parent = Reflect.getPrototypeOf(prototype);
   if (!parent) return; // Object.prototype, of any realm.

@@ -8,6 +8,12 @@ const listOf = (heading: string, lines: Set<string>): string => [heading, ...lin
 export class Findings {
   readonly #faults = new Map<string, Set<string>>();
   readonly #doubts = new Map<string, Set<string>>();
+  #isReported = false;
+
+  /** From then on, nobody hears of a new finding. */
+  get isReported(): boolean {
+    return this.#isReported;
+  }
 
   /** A finding `stops` the boot only if the fault is certain. */
   add(heading: string, line: string, stops = false): void {
@@ -25,6 +31,7 @@ export class Findings {
   }
 
   report(): void {
+    this.#isReported = true;
     for (const [heading, lines] of this.#faults) throw optionError(listOf(heading, lines));
     for (const [heading, lines] of this.#doubts) {
       new Logger('VkLaunchGuard')[heading === UNCHECKED ? 'error' : 'warn'](listOf(heading, lines));

@@ -1,56 +1,81 @@
-// Nest calls a request-scoped gateway's afterInit, and before Nest 12 all its other methods too, on
-// a placeholder with nothing injected. The error there ends the process, before any hook of ours
-// could name it. So the placeholder gets an afterInit of ours, which runs only where gateways do.
+// A request-scoped gateway that injects VkSocketAuth stops the boot if its afterInit fails on the
+// placeholder, and otherwise gets a warning.
+//
+// Nest calls that hook, and before Nest 12 all the other methods too, on a placeholder with nothing
+// injected. The error there ends the process, before any hook of ours could name it. So the
+// placeholder gets an afterInit of ours, which runs only where gateways do.
+import { types } from 'node:util';
 import type { ModulesContainer } from '@nestjs/core';
 import { attempt } from '../core/text/attempt.js';
 import { VkSocketAuth } from '../guard/vk-socket-auth.service.js';
-import { bodiesFrom } from './classes.js';
 import { providersOf, treeOf } from './dependencies.js';
 import type { Findings } from './findings.js';
 import { isGatewayClass } from './handlers.js';
-import { IS_NEST_12 } from './nest-internals.js';
+import { IS_NEST_12, type Wrapper } from './nest-internals.js';
 import { FOR_GATEWAYS, SCOPES } from './scope.check.js';
 
 type Gateway = Partial<Record<'afterInit', (...args: unknown[]) => unknown>>;
+
+const MAY_BE_OPEN =
+  'VkSocketAuth may not check connections here, so anyone may be able to connect. These gateways ' +
+  'are request-scoped, and Nest skips some of their hooks or runs them with nothing injected:';
+const MAKE_A_SINGLETON =
+  'make it a singleton, with no Scope.REQUEST on it or on anything that it injects. If the options ' +
+  'of VkAuthModule are request-scoped, move it to a module that imports a registration of its ' +
+  'own, with isGlobal: false.';
+
+const START_HOOKS = ['afterInit', 'onModuleInit', 'onApplicationBootstrap'];
+
+/** Directly, or through another provider. */
+const injectsSocketAuth = (gateway: Wrapper): boolean =>
+  treeOf(gateway).some(({ token }) => token === VkSocketAuth);
 
 export function watchGateways(modules: ModulesContainer, findings: Findings): void {
   for (const wrapper of providersOf(modules).filter(isGatewayClass)) {
     const gateway = wrapper.instance as Gateway;
     if (Object.hasOwn(gateway, 'afterInit')) continue; // No placeholder any more.
-    if (!treeOf(wrapper).some(({ token }) => token === VkSocketAuth)) continue;
-    const line = `${String(wrapper.name)}: ${FOR_GATEWAYS}`;
+    if (!injectsSocketAuth(wrapper)) continue;
     const value = (...args: unknown[]): unknown => {
       Reflect.deleteProperty(gateway, 'afterInit');
       // A singleton keeps its placeholder if it has a forwardRef.
       const isScoped = attempt(() => !wrapper.isDependencyTreeStatic(), '');
-      const need = isScoped ? needOf(gateway) : undefined;
-      if (need) findings.add(SCOPES, line, need === 'certain');
-      try {
-        return need === 'certain' ? undefined : gateway.afterInit?.(...args);
-      } catch (error) {
-        if (!isScoped || !(error instanceof TypeError)) throw error;
-        findings.add(SCOPES, line, true);
-        return undefined;
-      }
+      if (!isScoped) return gateway.afterInit?.(...args);
+      return initPlaceholder(gateway, String(wrapper.name), args, findings);
     };
     Object.defineProperty(gateway, 'afterInit', { value, configurable: true, writable: true });
   }
 }
 
-const textOf = (code: unknown[]): string => code.join('\n').replace(/\/\/.*|\/\*[^]*?\*\//g, '');
+function initPlaceholder(
+  gateway: Gateway,
+  name: string,
+  args: unknown[],
+  findings: Findings,
+): unknown {
+  const [server] = args;
+  if (!isSureOfService(gateway, server)) findings.add(MAY_BE_OPEN, `${name}: ${MAKE_A_SINGLETON}`);
 
-/** Whether the code that runs on the placeholder needs a member that only a constructor can give. */
-function needOf(gateway: Gateway): 'certain' | 'possible' | undefined {
-  const bodies = [...bodiesFrom(Reflect.getPrototypeOf(gateway))];
-  const methods = textOf(bodies.flatMap((body) => [...body.methods.values()]));
-  const all = methods + textOf(bodies.map(({ type }) => type));
-  const isField = /\bafterInit *=[^=]/.test(all); // The placeholder lacks it, so it never runs.
-  const code = IS_NEST_12 && !isField ? textOf([gateway.afterInit]) : all;
-  if (!/\bsuper\b|\bthis\b(?!\.\w+ *=[^=])/.test(code)) return undefined;
-  const isAbsent = (name: string): boolean => isField || !(name in gateway);
-  const absent = (text: string, member: string): string[] =>
-    (text.match(RegExp(`(?<=this\\.)#?\\w+(?=\\??\\.${member})`, 'g')) ?? []).filter(isAbsent);
-  const ours = [...absent(all, 'middleware\\('), ...absent(code, 'accept(Async)?\\(')];
-  const isRequired = (name: string): boolean => !RegExp(`this\\.${name}\\b(?!\\.)`).test(methods);
-  return ours.length > 0 || absent(code, '').some(isRequired) ? 'certain' : 'possible';
+  const stopTheBoot = (error: unknown): void => {
+    // A missing member gives a TypeError. Any other error is the app's own, and one that comes
+    // after the report can stop nothing, so neither may be swallowed.
+    if (!(error instanceof TypeError) || findings.isReported) throw error;
+    findings.add(SCOPES, `${name}: ${FOR_GATEWAYS}`, true);
+  };
+  try {
+    const result = gateway.afterInit?.(...args);
+    return types.isPromise(result) ? result.catch(stopTheBoot) : result;
+  } catch (error) {
+    stopTheBoot(error);
+    return undefined;
+  }
+}
+
+/**
+ * On `ws` the check belongs in `handleConnection`, which from Nest 12 runs on a real instance. A
+ * gateway that also has a hook for the start may be counting on that one instead.
+ */
+function isSureOfService(gateway: Gateway, server: unknown): boolean {
+  const isWs = 'handleUpgrade' in Object(server);
+  const hasStartHook = START_HOOKS.some((hook) => hook in gateway);
+  return IS_NEST_12 && isWs && 'handleConnection' in gateway && !hasStartHook;
 }

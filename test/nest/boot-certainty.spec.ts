@@ -5,9 +5,10 @@ import { applyDecorators, Scope, UseGuards } from '@nestjs/common';
 import { APP_GUARD, DiscoveryModule, DiscoveryService } from '@nestjs/core';
 import { LazyModuleLoader, ModuleRef, NestFactory } from '@nestjs/core';
 import { GraphQLModule, Query, ResolveField, Resolver } from '@nestjs/graphql';
+import { WsAdapter } from '@nestjs/platform-ws';
 import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
 import { VkAuthModule, VkLaunchGuard, VkPublic, VkSocketAuth } from 'nestjs-vk-auth';
-import { GLOBAL_GUARD } from '../support/apps.js';
+import { boot, GLOBAL_GUARD } from '../support/apps.js';
 import { outcomeOfBoot, SILENT, stops, warns } from '../support/boot-outcome.js';
 import { outcomeOf, post } from '../support/graphql-client.js';
 import { APP, launch } from '../support/launches.js';
@@ -67,6 +68,8 @@ const MIDDLEWARE = {
     server.use(this.vkSockets.middleware());
   },
 };
+
+const WARNED = warns('Chat', 'make it a singleton');
 
 test('every static provider of ours has an instance, for libraries that scan them', async () => {
   const visit = ({ app }) => {
@@ -175,43 +178,56 @@ describe('a request-scoped gateway', () => {
     await context.close();
   });
 
-  test('may have an afterInit that uses nothing injected, and it runs once', async () => {
+  test('gets a warning if its afterInit uses nothing injected, and that runs once', async () => {
     let calls = 0;
     const afterInit = function (server) {
-      // this.vkSockets.middleware() would not work here.
       this.server = server;
       calls++;
     };
-    expect([await bootWith({ afterInit }), calls]).toEqual([SILENT, 1]);
-  });
-
-  test('gets a warning if its afterInit may do without what is injected', async () => {
-    const afterInit = function () {
-      this.metrics?.start();
-    };
-    expect(await bootWith({ afterInit })).toEqual(warns('Chat', 'request-scoped'));
+    expect([await bootWith({ afterInit }), calls]).toEqual([WARNED, 1]);
   });
 
   test.each(
     Object.entries({
-      'later, for each client'(server) {
-        server.use((client, next) => this.vkSockets.middleware()(client, next));
-      },
-      'if it is there'(server) {
-        if (this.vkSockets) server.use(this.vkSockets.middleware());
-      },
+      'at once': MIDDLEWARE.afterInit,
       'in another method'(server) {
         this.protect(server);
       },
-      async 'after a pause'(server) {
+      async 'in an async method'(server) {
+        this.protect(server);
+      },
+      async 'after an await'(server) {
         await Promise.resolve();
-        this.doorman.protect(server);
+        this.protect(server);
       },
     }),
-  )('stops the boot if its afterInit uses it %s', async (_, afterInit) => {
+  )('stops the boot if its afterInit fails %s', async (_, afterInit) => {
     expect(await bootWith({ afterInit, protect: MIDDLEWARE.afterInit })).toEqual(
       stops('Chat', 'request-scoped'),
     );
+  });
+
+  test.each(
+    Object.entries({
+      'later, for each client': {
+        afterInit(server) {
+          server.use((client, next) => this.vkSockets.middleware()(client, next));
+        },
+      },
+      'if it is there': {
+        afterInit(server) {
+          if (this.vkSockets) server.use(this.vkSockets.middleware());
+        },
+      },
+      'in onModuleInit, which Nest never calls': {
+        onModuleInit() {
+          this.server.use(this.vkSockets.middleware());
+        },
+        handleConnection() {},
+      },
+    }),
+  )('gets a warning if it uses VkSocketAuth %s', async (_, hooks) => {
+    expect(await outcomeOfBoot({ providers: [gateway(Scope.REQUEST, hooks)] })).toEqual(WARNED);
   });
 });
 
@@ -228,39 +244,78 @@ describe('a request-scoped gateway that hides its use of VkSocketAuth', () => {
     @Inject(VkSocketAuth) vkSockets;
     afterInit = (server) => server.use(this.vkSockets.middleware());
   }
-  const SHAPES = {
+  const UNNOTICED = {
     'in a field': class extends Base {
       afterInit = (server) => server.use(this.vkSockets.middleware());
     },
     'in a field, on an injected property': ByProperty,
-    'behind super': class extends Protected {
-      override async afterInit(server) {
-        await super.afterInit(server);
-      }
-    },
     'in a private method, whose error it catches': class extends Base {
       #protect = (server) => server.use(this.vkSockets.middleware());
       async afterInit(server) {
         await (async () => this.#protect(server))().catch(() => undefined);
       }
     },
-    ...(NEST < 12 && {
-      'in a helper of handleConnection': class extends Base {
-        admit(client, request) {
-          return this.vkSockets.acceptAsync(client, request);
-        }
-        handleConnection(client, request) {
-          return this.admit(client, request);
-        }
-      },
-    }),
+    'in a helper of handleConnection': class extends Base {
+      admit(client, request) {
+        return this.vkSockets.acceptAsync(client, request);
+      }
+      handleConnection(client, request) {
+        return this.admit(client, request);
+      }
+    },
   };
 
-  test.each(Object.entries(SHAPES))('%s stops the boot', async (_, Parent) => {
+  function outcomeFor(Parent) {
     @Injectable({ scope: Scope.REQUEST })
     @WebSocketGateway()
     class Chat extends Parent {}
-    expect(await outcomeOfBoot({ providers: [Chat] })).toEqual(stops('Chat', 'request-scoped'));
+    return outcomeOfBoot({ providers: [Chat] });
+  }
+
+  test.each(Object.entries(UNNOTICED))('%s gets a warning', async (_, Parent) => {
+    expect(await outcomeFor(Parent)).toEqual(WARNED);
+  });
+
+  test('behind super stops the boot', async () => {
+    class Child extends Protected {
+      override async afterInit(server) {
+        await super.afterInit(server);
+      }
+    }
+    expect(await outcomeFor(Child)).toEqual(stops('Chat', 'request-scoped'));
+  });
+});
+
+describe('a request-scoped gateway on ws', () => {
+  function handleConnection(client, request) {
+    return this.vkSockets.acceptAsync(client, request);
+  }
+  function listen(server) {
+    server.on('connection', (client, request) => this.vkSockets?.accept(client, request));
+  }
+  async function warningsFor(hooks) {
+    const server = await boot(
+      { imports: [VkAuthModule.forRoot(APP)], providers: [gateway(Scope.REQUEST, hooks)] },
+      { prepare: (app) => app.useWebSocketAdapter(new WsAdapter(app)) },
+    );
+    await server.close();
+    return server.logged('warn');
+  }
+  const WARNING = expect.stringMatching(/may not check.*Chat: make it a singleton/s);
+
+  test('may check in handleConnection from Nest 12, and gets a warning before', async () => {
+    expect(await warningsFor({ handleConnection })).toEqual(NEST < 12 ? [WARNING] : []);
+  });
+
+  test.each(['afterInit', 'onModuleInit', 'onApplicationBootstrap'])(
+    'gets a warning if it may check in %s',
+    async (hook) => {
+      expect(await warningsFor({ [hook]: listen, handleConnection() {} })).toEqual([WARNING]);
+    },
+  );
+
+  test('gets a warning if it has no handleConnection', async () => {
+    expect(await warningsFor({})).toEqual([WARNING]);
   });
 });
 

@@ -34,11 +34,10 @@ function gateway(shape, scope) {
   return ChatGateway;
 }
 
-// Where the manual's lines would throw and end the process, these count the call.
 function afterInit(server) {
-  if (this.injected) server.use(this.injected.middleware());
-  else hollowCalls++;
+  server.use(this.injected.middleware());
 }
+// Where the manual's line would throw and end the process, this counts the call.
 async function handleConnection(client, request) {
   if (this.injected) await this.injected.acceptAsync(client, request);
   else hollowCalls++;
@@ -50,7 +49,7 @@ const SHAPES = {
   ws: { injects: VkSocketAuth, hooks: { handleConnection } },
 };
 
-/** What a real and an anonymous caller get, or why the app did not start. */
+/** What a real and an anonymous caller get, or what the boot stopped for or warned of. */
 async function outcomeOf(shape, { imports = [], own = [], providers = [], scope = undefined }) {
   const kind = shape.split(',')[0];
   @Module({
@@ -65,6 +64,11 @@ async function outcomeOf(shape, { imports = [], own = [], providers = [], scope 
   } catch ({ message }) {
     return message;
   }
+  const warnings = server.logged('warn');
+  if (warnings.length > 0) {
+    await server.close();
+    return { warnings };
+  }
   const sockets = [];
   const ask = async (query) => {
     const { refused, call } = await connect(kind, server.url, query, {}, sockets);
@@ -78,10 +82,11 @@ async function outcomeOf(shape, { imports = [], own = [], providers = [], scope 
 
 const GUARDED = [42, 'VK_LAUNCH_INVALID'];
 const NAMED = expect.stringMatching(/Scope\.REQUEST.*ChatGateway: .*isGlobal: false/s);
+const WARNED = { warnings: [expect.stringContaining('ChatGateway: make it a singleton')] };
 
 describe.each(Object.keys(SHAPES))('a gateway for %s', (shape) => {
   test.each(['request-scoped', 'durable'])(
-    'works under %s options, or stops the boot before its hooks run',
+    'works under %s options, or stops the boot',
     async (options) => {
       const outcome = await outcomeOf(shape, { imports: [registrationWith(options)] });
       const works = NEST >= 12 && !SHAPES[shape].hooks.afterInit;
@@ -91,12 +96,12 @@ describe.each(Object.keys(SHAPES))('a gateway for %s', (shape) => {
     },
   );
 
-  test('works with Scope.REQUEST of its own, or stops the boot before its hooks run', async () => {
+  test('works with Scope.REQUEST of its own, or is named at boot', async () => {
     const imports = [VkAuthModule.forRoot(APP)];
     const outcome = await outcomeOf(shape, { imports, scope: Scope.REQUEST });
     const { afterInit, handleConnection } = SHAPES[shape].hooks;
-    const isBroken = afterInit || (handleConnection && NEST < 12);
-    expect([outcome, hollowCalls]).toEqual([isBroken ? NAMED : GUARDED, 0]);
+    const ifItStarts = handleConnection && NEST < 12 ? WARNED : GUARDED;
+    expect([outcome, hollowCalls]).toEqual([afterInit ? NAMED : ifItStarts, 0]);
   });
 
   test('works with a registration of its own, as the message says', async () => {
