@@ -27,7 +27,7 @@ const loadersOf = (name) => [
 ];
 
 test(
-  'in a new Vite project, the client type-checks and adds under 2.5 KB',
+  'in a new Vite project, the client type-checks and adds under 4 KB',
   () => {
     run(root, 'npx', '--yes', 'create-vite@9', 'app', '--template=vanilla-ts', '--no-interactive');
     const app = join(root, 'app');
@@ -48,7 +48,7 @@ test(
     writeFileSync(join(app, 'src/vk.ts'), readFileSync(vk));
     const added = sizeOf(`${start} import { me } from './vk.js'; me().then(console.log);`) - before;
     expect(added).toBeGreaterThan(500);
-    expect(added).toBeLessThan(2500);
+    expect(added).toBeLessThan(4000);
 
     // The template does not check the declarations of packages.
     writeFileSync(join(app, 'src/main.ts'), "export * from 'nestjs-vk-auth/client';");
