@@ -10,11 +10,22 @@ import type { VkClientOptions } from './types.js';
 const BRIDGE_MS = 5000;
 const RETRY_MS = 300;
 
+export interface Held {
+  readonly launch: string;
+  /** The server has said so, or it has been held for longer than the TTL. */
+  readonly isExpired: boolean;
+  /** A guess, by `now`. */
+  readonly endsAt: number;
+  /** In milliseconds. */
+  readonly ttl: number;
+  readonly now: () => number;
+}
+
 export interface Keeper {
   /** Calls to the bridge so far. Only the failure of a later one says anything about a request. */
   calls(): number;
-  /** Asks nothing. It is a tuple because names would be in every bundle. */
-  held(): [launch: string, isExpired: boolean, endsAt: number, ttl: number, now: () => number];
+  /** Asks nothing. */
+  held(): Held;
   /** The launch for a request whose reply the client will read. */
   get(): Promise<string>;
   /** The launch for a call whose reply the client will not see. It is `getLaunch`. */
@@ -146,7 +157,7 @@ export function keepLaunch(
   return {
     get,
     calls: () => calls,
-    held: () => [launch, isExpired, endsAt, ttl, now],
+    held: () => ({ launch, isExpired, endsAt, ttl, now }),
     handOut(refused) {
       markExpired(isOutlived() ? launch : refused);
       return get();

@@ -1,6 +1,6 @@
 // What a socket knows of the launch in its handshake. With a client that is not from
 // `createVkClient`, such as a mock, that is only what `getLaunch` and the server say.
-import { type Keeper, keepers } from './keeper.js';
+import { type Held, keepers } from './keeper.js';
 import type { VkClient } from './types.js';
 
 export interface SocketLaunch {
@@ -24,8 +24,8 @@ export interface SocketLaunch {
 
 export function socketLaunch(vk: VkClient): SocketLaunch {
   const keeper = keepers.get(vk.getLaunch);
-  const held = (): ReturnType<Keeper['held']> | [] => keeper?.held() ?? [];
-  const [, , , ttl = Infinity, now = Date.now] = held();
+  const held = (): Partial<Held> => keeper?.held() ?? {};
+  const { ttl = Infinity, now = Date.now } = held();
   // vk_ts is rounded down to its second, and a launch takes some time to arrive.
   const doubt = 1000 + Math.min(2000, ttl / 10);
   let sent = '';
@@ -45,10 +45,10 @@ export function socketLaunch(vk: VkClient): SocketLaunch {
   return {
     get,
     poll: () => (keeper && sent !== refused ? keeper.get() : get()),
-    peek: () => held()[0],
+    peek: () => held().launch,
     sent: () => sent,
     markSent(launch) {
-      const [, , guess = Infinity] = held();
+      const guess = held().endsAt ?? Infinity;
       // If the server accepts a launch that seems expired, the clock or the TTL is wrong.
       const endsAt = guess > now() ? guess : now() + ttl;
       sent = launch;
@@ -59,7 +59,7 @@ export function socketLaunch(vk: VkClient): SocketLaunch {
     markExpired() {
       refused = sent;
     },
-    isLacking: () => sent === refused || !!held()[1],
+    isLacking: () => sent === refused || !!held().isExpired,
     isOver: () => sent === refused || now() >= overAt,
     isUnfit: () => sent === refused || now() >= unfitAt,
   };
