@@ -81,6 +81,7 @@ export function keepLaunch(
   });
 
   const isOutlived = (): boolean => now() - arrivedAt > ttl;
+  const hasFailedSince = (call: number): boolean => failedCall > call;
   const isNewer = (answer: string): boolean => !!answer && (!launch || signedAt(answer) > issuedAt);
 
   function report(): void {
@@ -102,11 +103,17 @@ export function keepLaunch(
     open.add(own);
     const answer = await askBridge(bridge);
     open.delete(own);
-    if (timer === own && bridge && !answer && !isRetry) {
+
+    const isAwaited = timer === own;
+    const isFirstFailure = !!bridge && !answer && !isRetry;
+    const isFinal = !!answer || open.size === 0;
+    if (isAwaited && isFirstFailure) {
       // A call can fail for no other reason than that it came at the moment of a return.
       clearTimeout(timer);
       timer = setTimeout(() => void ask(true), RETRY_MS);
-    } else if ((timer === own && (answer || !open.size)) || isNewer(answer)) take(answer);
+    } else if ((isAwaited && isFinal) || isNewer(answer)) {
+      take(answer);
+    }
   }
 
   function take(answer: string): void {
@@ -135,11 +142,12 @@ export function keepLaunch(
     let limit: typeof timer;
     // Each return gives the bridge its time anew, so a request has a limit of its own.
     const tooLong = new Promise((wake) => (limit = setTimeout(wake, 2 * BRIDGE_MS, true)));
-    let isOver;
+    let isTimedOut;
     do {
       if (!timer) void ask();
-      isOver = await Promise.race([tooLong, new Promise<void>((wake) => waiting.push(wake))]);
-    } while (!isOver && isExpired && failedCall <= since);
+      const settled = new Promise<void>((wake) => waiting.push(wake));
+      isTimedOut = await Promise.race([tooLong, settled]);
+    } while (!isTimedOut && isExpired && !hasFailedSince(since));
     clearTimeout(limit);
   }
 
@@ -163,7 +171,7 @@ export function keepLaunch(
       return get();
     },
     async replace(expired, since) {
-      if (markExpired(expired) && failedCall <= since) await refresh(since);
+      if (markExpired(expired) && !hasFailedSince(since)) await refresh(since);
       report();
       return launch === expired ? '' : launch;
     },
