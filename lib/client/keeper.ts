@@ -75,7 +75,8 @@ export function keepLaunch(
   const waiting: (() => void)[] = [];
 
   const isAway = watchBackground(bridge, () => {
-    pause = failedCall = 0;
+    pause = 0;
+    failedCall = 0;
     // VK may have dropped a call that came in the background.
     if (timer || isExpired) void ask();
   });
@@ -97,7 +98,8 @@ export function keepLaunch(
 
   async function ask(isRetry?: boolean): Promise<void> {
     clearTimeout(timer);
-    const own = (timer = setTimeout(take, BRIDGE_MS, ''));
+    const own = setTimeout(take, BRIDGE_MS, '');
+    timer = own;
     await Promise.resolve(); // So that the call counts for all the requests that start together.
     if (!isRetry) calls++;
     open.add(own);
@@ -128,7 +130,8 @@ export function keepLaunch(
       issuedAt = signedAt(answer);
       arrivedAt = now();
       endsAt = arrivedAt + ttl;
-      isExpired = isReported = false;
+      isExpired = false;
+      isReported = false;
       pause = 0;
     }
     // The same launch again, or an older one, is no failure while it may still be valid.
@@ -141,7 +144,9 @@ export function keepLaunch(
   async function refresh(since: number): Promise<void> {
     let limit: typeof timer;
     // Each return gives the bridge its time anew, so a request has a limit of its own.
-    const tooLong = new Promise((wake) => (limit = setTimeout(wake, 2 * BRIDGE_MS, true)));
+    const tooLong = new Promise((wake) => {
+      limit = setTimeout(wake, 2 * BRIDGE_MS, true);
+    });
     let isTimedOut;
     do {
       if (!timer) void ask();
@@ -159,7 +164,9 @@ export function keepLaunch(
 
   /** Whether that launch is still the one that is held. */
   function markExpired(expired: string | undefined): boolean {
-    return !!expired && expired === launch && (isExpired = true);
+    const isHeld = !!expired && expired === launch;
+    if (isHeld) isExpired = true;
+    return isHeld;
   }
 
   return {

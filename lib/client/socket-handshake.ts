@@ -28,10 +28,12 @@ export function takeOverHandshake(
   const send = socket.packet.bind(socket);
   let timer: ReturnType<typeof setTimeout> | undefined;
   let turn = 0;
-  /** The connection on which a handshake awaits its answer, and the one that was just left. */
-  let askedOn: object | undefined, leftOn: object | undefined;
+  /** The connection on which a handshake awaits its answer. */
+  let askedOn: object | undefined;
   /** The socket was closed before that answer came. */
   let isAbandoned = false;
+  /** The connection that was just left. */
+  let leftOn: object | undefined;
 
   const isOpen = (engine: object | undefined): boolean =>
     engine === socket.io.engine && socket.io.engine?.readyState === 'open';
@@ -46,12 +48,15 @@ export function takeOverHandshake(
       send(packet);
       return;
     }
-    const [own, { engine }] = [++turn, socket.io];
+    turn++;
+    const own = turn;
+    const { engine } = socket.io;
     void getLaunch().then((launchParams) => {
       if (own !== turn || !socket.active || socket.connected) return;
       if (!isOpen(engine) || isOpen(askedOn)) return;
       if (launchParams) {
-        [askedOn, isAbandoned] = [engine, false];
+        askedOn = engine;
+        isAbandoned = false;
         onSent(launchParams);
         send({ ...packet, data: { ...packet.data, launchParams } });
       } else onNoLaunch();

@@ -54,7 +54,8 @@ function keepConnected(socket: WholeSocket, vk: VkClient): void {
   /** Cancels the next check, and the outcome of one that is under way. */
   function cancel(): number {
     clearTimeout(timer);
-    return ++turn;
+    turn++;
+    return turn;
   }
 
   /** A new launch, which a request or the user's return may bring, cuts the pause short. */
@@ -69,7 +70,8 @@ function keepConnected(socket: WholeSocket, vk: VkClient): void {
 
   function retry(maxMs: number): void {
     // At once the first time. Then spread out, so that an app's users do not all come together.
-    const ms = failures++ && Math.min(maxMs, TICK_MS * 2 ** (failures - 2));
+    const ms = failures === 0 ? 0 : Math.min(maxMs, TICK_MS * 2 ** (failures - 1));
+    failures++;
     checkAfter(ms * (1 - Math.random() / 4));
   }
 
