@@ -40,7 +40,8 @@ export class Exchange {
   // hook fails, Fastify sends again, and that call must be its own.
   private constructor(host: ArgumentsHost) {
     exchanges.set(host.getArgByIndex<object>(0), this);
-    const response = (this.#response = host.getArgByIndex<Response>(1));
+    const response = host.getArgByIndex<Response>(1);
+    this.#response = response;
     const send = response.send.bind(response);
     response.send = (...args) => {
       if (this.#isSent) return send(...args);

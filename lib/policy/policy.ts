@@ -70,7 +70,11 @@ function nearestPolicy(type: object, method: object): Policy {
   let policy = policyOn(method);
   if (policy) return policy;
   let owner: object | null = type;
-  while (owner && !(policy = ownPolicyOn(owner))) owner = Reflect.getPrototypeOf(owner);
+  while (owner) {
+    policy = ownPolicyOn(owner);
+    if (policy) break;
+    owner = Reflect.getPrototypeOf(owner);
+  }
   if (!owner || !policy) return 'guarded';
   const nearer = launchGuardsOn(method).length + launchGuardsOn(type).length;
   return policy === 'public' && nearer > launchGuardsOn(owner).length ? 'guarded' : policy;

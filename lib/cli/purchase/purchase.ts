@@ -71,8 +71,10 @@ export class Purchase {
         lang: LANGS.get(language) ?? 'ru_RU',
         ...(isOdnoklassniki && { site: 'OK' }),
       },
-      (answer) =>
-        (this.offer = responseOf(answer, isSubscription ? SUBSCRIPTION : ITEM, isOdnoklassniki)),
+      (answer) => {
+        this.offer = responseOf(answer, isSubscription ? SUBSCRIPTION : ITEM, isOdnoklassniki);
+        return this.offer;
+      },
     );
   }
 

@@ -20,8 +20,12 @@ const ENTRY =
 /** The real environment wins over the file. */
 export function readEnvironment(file: string | undefined): Environment {
   let text = file === undefined ? undefined : readText(file, 'The file that --env names');
-  const setting = (name: string): string | undefined =>
-    process.env[name]?.trim() || valueIn((text ??= readDefault()), name);
+  function setting(name: string): string | undefined {
+    const real = process.env[name]?.trim();
+    if (real) return real;
+    text ??= readDefault();
+    return valueIn(text, name);
+  }
   const id = setting('VK_APP_ID');
   const appId = id ? readId(id) : undefined;
   if (id && !appId) throw new UsageError("Set VK_APP_ID to the app's id, in digits alone.");

@@ -26,7 +26,10 @@ export class SignedPairs {
   addField(place: number, value: string, encoded: string): void {
     if (this.values[place] !== undefined) this.twice ??= FIELD_NAMES[place];
     this.values[place] = value;
-    if (encoded !== value) (this.encoded ??= NOTHING.slice())[place] = encoded;
+    if (encoded !== value) {
+      this.encoded ??= NOTHING.slice();
+      this.encoded[place] = encoded;
+    }
   }
 
   addUnknown(key: string, encoded: string): void {

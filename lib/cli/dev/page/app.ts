@@ -49,7 +49,8 @@ addEventListener('message', ({ source, origin, data }) => {
 
 /** Opens the app anew, as the page's address says. Gives nothing if a later opening overtakes it. */
 export async function openApp(setup: Setup): Promise<Session | undefined> {
-  const opening = ++openings;
+  openings++;
+  const opening = openings;
   const fields = launchFields();
   const launch = await ask('launch', fields);
   if (opening !== openings) return undefined;
@@ -72,7 +73,9 @@ export async function openApp(setup: Setup): Promise<Session | undefined> {
 export async function watch(session: Session): Promise<boolean> {
   const { setup, frame } = session;
   const isSilent = (): boolean => current === session && !hasStarted;
-  const loaded = new Promise((resolve) => (frame.onload = resolve));
+  const loaded = new Promise((resolve) => {
+    frame.onload = resolve;
+  });
   let wasDown = false;
   while (isSilent() && !(await ask('probe', {})).isUp && isSilent()) {
     wasDown = true;

@@ -6,9 +6,11 @@ const dialog = byId('consent', HTMLDialogElement);
 let last: Promise<unknown> = Promise.resolve();
 
 // The rest of a double click in the app, or of a key that is held down there, is no answer.
-dialog.onclick = dialog.onmousedown = (event) => {
+function ignoreRepeatedClick(event: MouseEvent): void {
   if (event.detail > 1) event.preventDefault();
-};
+}
+dialog.onclick = ignoreRepeatedClick;
+dialog.onmousedown = ignoreRepeatedClick;
 dialog.onkeydown = (event) => {
   if (event.repeat) event.preventDefault();
 };

@@ -11,7 +11,8 @@ export const CONSENTS = ['vk_are_notifications_enabled', 'vk_is_favorite', SCOPE
 
 /** The app stays open, and finds the field in the next launch that it asks for. */
 function setField({ fields, launch }: Session, name: string, value: string): void {
-  fields[name] = launch.fields[name] = value;
+  fields[name] = value;
+  launch.fields[name] = value;
   editAddress(({ searchParams }) => {
     searchParams.set(name, value);
   });

@@ -22,7 +22,9 @@ export function configOf({ launch: { fields, device }, frame }: Session): Data {
 
 export function setLocation({ location }: Data): Data {
   if (typeof location !== 'string') throw new Error('Give location as text.');
-  editAddress((url) => (url.hash = location));
+  editAddress((url) => {
+    url.hash = location;
+  });
   return DONE;
 }
 
@@ -40,7 +42,8 @@ export function resizeWindow(params: Data, { frame }: Session, note: Note): Data
     }
     return kept;
   }
-  const [width, height] = [fit('width', frame.clientWidth), fit('height', frame.clientHeight)];
+  const width = fit('width', frame.clientWidth);
+  const height = fit('height', frame.clientHeight);
   // What does not fit between the panels scrolls.
   Object.assign(frame.style, { width: `${width}px`, height: `${height}px`, maxWidth: 'none' });
   return { width, height };
@@ -50,7 +53,10 @@ function bannerOf({ banner_location = 'bottom', layout_type = 'resize' }: Data):
   return { ...DONE, banner_width: 375, banner_height: 64, banner_location, layout_type };
 }
 
-export const showBanner: Answer = (params, session) => (session.banner = bannerOf(params));
+export const showBanner: Answer = (params, session) => {
+  session.banner = bannerOf(params);
+  return session.banner;
+};
 
 export const hideBanner: Answer = (params, session) => {
   session.banner = undefined;
