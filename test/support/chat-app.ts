@@ -34,7 +34,10 @@ export async function bootChat(auth = {}) {
 
       afterInit(server) {
         chat.rooms[namespace] = server;
-        server.use((socket, go) => (chat.handshakes.push(socket), go()));
+        server.use((socket, go) => {
+          chat.handshakes.push(socket);
+          go();
+        });
         server.use(this.sockets.middleware());
       }
 
@@ -59,8 +62,13 @@ export async function bootChat(auth = {}) {
     const page = { bridge: signedNow, asked: 0, reports: 0, refusals: [] };
     page.vk = createVkClient({
       bridge: {
-        send: () => (page.asked++, page.bridge()),
-        subscribe: (listener) => (page.tell = (type) => listener({ detail: { type } })),
+        send: () => {
+          page.asked++;
+          return page.bridge();
+        },
+        subscribe: (listener) => {
+          page.tell = (type) => listener({ detail: { type } });
+        },
       },
       launch: launch({ vk_ts: new Date(Date.now()) }).query,
       onExpired: () => page.reports++,
@@ -75,11 +83,16 @@ export async function bootChat(auth = {}) {
     page.socket = (namespace = '/', socketOptions = {}) => {
       const socket = page.manager.socket(namespace, socketOptions);
       socket.on('exception', ({ errorCode }) => page.refusals.push(errorCode));
-      return (sockets.push(socket), socket);
+      sockets.push(socket);
+      return socket;
     };
     return page;
   }
 
-  const close = () => (sockets.forEach((socket) => socket.disconnect()), server.close());
+  function close() {
+    for (const socket of sockets) socket.disconnect();
+    return server.close();
+  }
+
   return Object.assign(chat, { app: server.app, url: server.url, open, close });
 }
