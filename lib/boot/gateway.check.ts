@@ -27,7 +27,7 @@ const MAKE_A_SINGLETON =
 const START_HOOKS = ['afterInit', 'onModuleInit', 'onApplicationBootstrap'];
 
 /** Directly, or through another provider. */
-const injectsSocketAuth = (gateway: Wrapper): boolean =>
+export const injectsSocketAuth = (gateway: Wrapper): boolean =>
   treeOf(gateway).some(({ token }) => token === VkSocketAuth);
 
 export function watchGateways(modules: ModulesContainer, findings: Findings): void {

@@ -1,6 +1,7 @@
 import { guardListOn, launchGuardsOn } from '../policy/binding.js';
 import type { Policy } from '../policy/policy.js';
 import type { Findings } from './findings.js';
+import { injectsSocketAuth } from './gateway.check.js';
 import { launchGuardsOf, ownGuardsOf } from './global-guards.js';
 import { type App, type Handler, isForeign, LIST_THE_CLASS } from './handlers.js';
 import { placeOf, policyFor } from './handlers.js';
@@ -14,8 +15,10 @@ const reaches = (kind: Kind, { isGateway, host }: Handler): boolean =>
 
 export const UNENFORCED = 'Nest would not enforce these policies:';
 const OPEN = 'Nest skips the guard here, so anyone gets in. If that is meant, add @VkPublic().';
+const MAY_BE_OPEN =
+  'VkLaunchGuard does not run on these messages, so they may be open. If that is meant, add @VkPublic().';
 const ON_THE_GATEWAY =
-  'put @UseGuards(VkLaunchGuard) on the gateway; on this Nest, the global one does not reach it.';
+  'put @UseGuards(VkLaunchGuard) on the gateway; on this Nest, a global guard does not reach it.';
 
 /** Each handler for which the guard is bound but Nest would not run it, with its remedy. */
 export function checkSkipped(app: App, findings: Findings): void {
@@ -32,9 +35,17 @@ export function checkSkipped(app: App, findings: Findings): void {
     const line = `${placeOf(handler)}: ${remedy}`;
     if (typeof policy === 'object') findings.add(UNENFORCED, `@VkGroupRole on ${line}`, true);
     else if (policy === 'required') findings.add(UNENFORCED, `@VkRequired on ${line}`, true);
+    else if (isGuess(handler, global)) findings.add(MAY_BE_OPEN, line);
     else if (!handler.isField || isMeantForField(handler, queried)) findings.add(OPEN, line);
   }
 }
+
+const isBound = ({ type, method }: Handler, global: Kind): boolean =>
+  !!global || launchGuardsOn(type).length + launchGuardsOn(method).length > 0;
+
+// The app's own guard may have nothing to do with launches, and VkSocketAuth may keep strangers out.
+const isGuess = (handler: Handler, global: Kind): boolean =>
+  !!handler.isGateway && (!isBound(handler, global) || injectsSocketAuth(handler.wrapper));
 
 // A field is reached through a query, so a guard around both is taken to be meant for the query.
 function isMeantForField({ type, method }: Handler, withGuardedQuery: Set<unknown>): boolean {
@@ -45,7 +56,7 @@ function isMeantForField({ type, method }: Handler, withGuardedQuery: Set<unknow
 /** `undefined` where the guard runs, or is not bound. `own` is a global guard that may call it. */
 function remedyFor(handler: Handler, policy: Policy, global: Kind, own: Kind): string | undefined {
   const { type, method, called, module } = handler;
-  if (!global && launchGuardsOn(type).length + launchGuardsOn(method).length === 0) {
+  if (!isBound(handler, global)) {
     const isBare = own && !guardListOn(type) && !guardListOn(method);
     return isBare && !reaches(own, handler) ? ON_THE_GATEWAY : undefined;
   }

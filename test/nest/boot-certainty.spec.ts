@@ -377,6 +377,52 @@ describe("a global guard of the app's own", () => {
   });
 });
 
+describe('a gateway that no global guard reaches', () => {
+  // Like the QueryBus of @nestjs/cqrs.
+  @Injectable()
+  class Bus {
+    constructor(@Inject(ModuleRef) readonly modules) {}
+  }
+  @Injectable()
+  class Unrelated {
+    constructor(@Inject(Bus) readonly bus) {}
+    canActivate = () => true;
+  }
+  const UNRELATED_GUARD = { provide: APP_GUARD, useClass: Unrelated };
+
+  @WebSocketGateway()
+  class Chat {
+    @SubscribeMessage('me')
+    me() {}
+  }
+
+  async function warningsFor(providers, visit = undefined) {
+    const server = await boot({ imports: [VkAuthModule.forRoot(APP)], providers });
+    await Promise.resolve(visit?.(server)).finally(server.close);
+    return server.logged('warn');
+  }
+  const GUESS = expect.stringMatching(/^[^\n]*may be open.*Chat\.me: put @UseGuards/s);
+  const upTo11 = NEST < 12 ? test : test.skip;
+
+  upTo11('is said to be open if the guard is ours, and nothing else can check it', async () => {
+    expect(await warningsFor([Chat, GLOBAL_GUARD])).toEqual([
+      expect.stringMatching(/anyone gets in.*Chat\.me/s),
+    ]);
+  });
+
+  upTo11('only may be open if the guard merely has ModuleRef among its dependencies', async () => {
+    expect(await warningsFor([Chat, Bus, UNRELATED_GUARD])).toEqual([GUESS]);
+  });
+
+  upTo11.each([
+    ['ours', GLOBAL_GUARD],
+    ['an unrelated one', UNRELATED_GUARD],
+  ])('only may be open if it has VkSocketAuth, and the guard is %s', async (_, guard) => {
+    const providers = [gateway(Scope.DEFAULT, MIDDLEWARE), Bus, guard];
+    expect(await warningsFor(providers, guardsSockets)).toEqual([GUESS]);
+  });
+});
+
 test("Nest's preview mode has nothing to warn of", async () => {
   @Module({ imports: [VkAuthModule.forRoot(APP)] })
   class AppModule {}
