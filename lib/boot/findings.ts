@@ -32,7 +32,8 @@ export class Findings {
 
   report(): void {
     this.#isReported = true;
-    for (const [heading, lines] of this.#faults) throw optionError(listOf(heading, lines));
+    const faults = [...this.#faults].map(([heading, lines]) => listOf(heading, lines));
+    if (faults.length > 0) throw optionError(faults.join('\n'));
     for (const [heading, lines] of this.#doubts) {
       new Logger('VkLaunchGuard')[heading === UNCHECKED ? 'error' : 'warn'](listOf(heading, lines));
     }

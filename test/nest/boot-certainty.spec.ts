@@ -1,15 +1,16 @@
 // The boot stops only for a fault that is certain, and warns of a guess.
 import { ApolloDriver } from '@nestjs/apollo';
 import { Controller, forwardRef, Get, Global, Inject, Injectable, Module } from '@nestjs/common';
-import { applyDecorators, Scope, UseGuards } from '@nestjs/common';
+import { applyDecorators, Post, Res, Scope, UseGuards } from '@nestjs/common';
 import { APP_GUARD, DiscoveryModule, DiscoveryService } from '@nestjs/core';
 import { LazyModuleLoader, ModuleRef, NestFactory } from '@nestjs/core';
 import { GraphQLModule, Query, ResolveField, Resolver } from '@nestjs/graphql';
 import { WsAdapter } from '@nestjs/platform-ws';
 import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
 import { VkAuthModule, VkLaunchGuard, VkPublic, VkSocketAuth } from 'nestjs-vk-auth';
+import { VkPaymentWebhook } from 'nestjs-vk-auth/payments';
 import { boot, GLOBAL_GUARD } from '../support/apps.js';
-import { outcomeOfBoot, SILENT, stops, warns } from '../support/boot-outcome.js';
+import { outcomeOfBoot, Role, SILENT, stops, warns } from '../support/boot-outcome.js';
 import { outcomeOf, post } from '../support/graphql-client.js';
 import { APP, launch } from '../support/launches.js';
 import { IS_EARLY, NEST, VERSION } from '../support/nest-version.js';
@@ -421,6 +422,25 @@ describe('a gateway that no global guard reaches', () => {
     const providers = [gateway(Scope.DEFAULT, MIDDLEWARE), Bus, guard];
     expect(await warningsFor(providers, guardsSockets)).toEqual([GUESS]);
   });
+});
+
+test('a boot with several kinds of fault names them all', async () => {
+  @Controller()
+  class Faulty {
+    @Role()
+    remove() {}
+
+    @Post()
+    @VkPaymentWebhook()
+    notify(@Res() response) {
+      response.end();
+    }
+  }
+  const app = { controllers: [Faulty], providers: [gateway(Scope.REQUEST, MIDDLEWARE)] };
+  const started = boot({ imports: [VkAuthModule.forRoot(APP)], ...app });
+  await expect(started).rejects.toThrow(
+    /Scope\.REQUEST.*Chat: .*sends the reply itself.*Faulty\.notify.*not enforce.*Faulty\.remove/s,
+  );
 });
 
 test("Nest's preview mode has nothing to warn of", async () => {
