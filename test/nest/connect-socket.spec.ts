@@ -1,45 +1,23 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { jest } from '@jest/globals';
 import { connectVkSocket } from 'nestjs-vk-auth/client';
-import { bootChat, next, signedNow, skip } from '../support/chat-app.js';
+import { next, signedNow, skip } from '../support/chat-app.js';
+import {
+  chat,
+  connected,
+  down,
+  isSocketCode,
+  online,
+  say,
+  start,
+  useChat,
+  watchTimers,
+} from '../support/chat-sockets.js';
 import { ago, failing, until } from '../support/client.js';
 import { copiedSocket } from '../support/copied-socket.js';
 import { expired, forged, HOUR } from '../support/launches.js';
 
-let chat;
-beforeEach(async () => void (chat = await bootChat()));
-afterEach(() => chat.close());
-
-const say = (socket, text = 'hi') => socket.timeout(20_000).emitWithAck('say', text);
-const online = (namespace = '/') => [...chat.rooms[namespace].sockets.values()];
-const down = () => Promise.reject(new Error('The database is down.'));
-
-function start(page = chat.open(), ...socketArguments) {
-  const socket = page.socket(...socketArguments);
-  connectVkSocket(socket, page.vk);
-  return { page, socket };
-}
-
-async function connected(...given) {
-  const started = start(...given);
-  await next(started.socket, 'connect');
-  return started;
-}
-
-const isSocketCode = () =>
-  /lib.client.socket/.test(new Error().stack.split('\n').slice(0, 9).join());
-
-/** Gives a function that counts the client's timers which have neither run nor been cleared. */
-function watchTimers() {
-  const [set, clear, live] = [setTimeout, clearTimeout, new Set()];
-  jest.spyOn(globalThis, 'clearTimeout').mockImplementation((id) => (live.delete(id), clear(id)));
-  jest.spyOn(globalThis, 'setTimeout').mockImplementation((run, ms, ...rest) => {
-    const id = set(() => (live.delete(id), run(...rest)), ms);
-    if (isSocketCode()) live.add(id);
-    return id;
-  });
-  return () => live.size;
-}
+useChat();
 
 describe('a launch that runs out', () => {
   test("is replaced before its end, and the socket stays in its user's room", async () => {
