@@ -57,6 +57,8 @@ export class CallerFinder {
       this.log.debug('user', `loadUser refused user ${launch.vk_user_id}.`);
       return false;
     }
+    const emptiness = emptinessOf(user);
+    if (emptiness) this.log.emptyUser(emptiness);
     caller.user = user;
     return true;
   }
@@ -72,4 +74,11 @@ export class CallerFinder {
     }
     return this.#authenticator.verify(credential);
   }
+}
+
+/** Names what a query gives when it finds nobody. An app may mean it as a user, so it still passes. */
+function emptinessOf(user: unknown): string | undefined {
+  if (Array.isArray(user) && user.length === 0) return 'an empty array';
+  if (user === 0 || user === 0n) return '0';
+  return user === '' ? 'an empty string' : undefined;
 }

@@ -30,6 +30,12 @@ describe.each(['plain', 'request-scoped'])('with %s options', (kind) => {
     ['a wrong signature', {}, async () => expect(await codeOf(wrongKey)).toBe(10), 'appSecret'],
     ['a launch from the future', {}, () => server.get('/', future()).expect(401), 'clock'],
     ['a quoted key', { appSecret: '"key"' }, () => server.get('/', launch()).expect(401), 'quotes'],
+    [
+      'an empty user',
+      { loadUser: () => 0n },
+      () => server.get('/', launch()).expect(200),
+      'gave 0',
+    ],
   ])('five calls with %s give one warning', async (_, options, call, words) => {
     server = await boot({ imports: [registrationWith(kind, options)], controllers: [Routes] });
     for (let i = 0; i < 5; i++) await call();

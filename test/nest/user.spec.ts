@@ -136,6 +136,27 @@ describe.each(ADAPTERS)('%s', (adapter) => {
     }
   });
 
+  test.each([
+    ['an empty array', []],
+    ['0', 0],
+    ['an empty string', ''],
+  ])('%s passes for a user, with one warning', async (words, user) => {
+    await start({ loadUser: async () => user });
+    for (let i = 0; i < 3; i++) await server.get('/me', launch()).expect(200, { user, same: true });
+    expect(server.logged('warn')).toEqual([
+      expect.stringMatching(`^loadUser gave ${words}, .*return null`),
+    ]);
+  });
+
+  test('other users, and refusals, give no warning', async () => {
+    await start({ loadUser });
+    for (const user of [[{}], {}, 1, '0', true, null, false]) {
+      loadUser.mockImplementation(() => user);
+      await server.get('/me', launch()).expect(user ? 200 : 403);
+    }
+    expect(server.logged('warn')).toEqual([]);
+  });
+
   test('what it throws goes to Nest unchanged', async () => {
     await start({ loadUser });
     await server.get('/me', BROKEN).expect(500);
@@ -271,6 +292,13 @@ describe.each(['socket.io', 'ws'])('%s', (kind) => {
     loadUser.mockImplementation(() => false);
     expect(await client.call('user')).toBe('VK_USER_REFUSED');
     expect(await client.call('lenient')).toBeNull();
+  });
+
+  test('an empty result gives one warning, for the connection and its messages', async () => {
+    await start({ loadUser: () => [] });
+    const client = await server.connect(launch().query);
+    expect([await client.call('guarded'), await client.call('guarded')]).toEqual([42, 42]);
+    expect(server.logged('warn')).toEqual([expect.stringContaining('an empty array')]);
   });
 
   test('overlapping messages with their own credentials get their own users', async () => {
