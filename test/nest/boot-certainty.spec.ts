@@ -13,12 +13,10 @@ import { boot, GLOBAL_GUARD } from '../support/apps.js';
 import { outcomeOfBoot, Role, SILENT, stops, warns } from '../support/boot-outcome.js';
 import { outcomeOf, post } from '../support/graphql-client.js';
 import { APP, launch } from '../support/launches.js';
-import { IS_EARLY, NEST, VERSION } from '../support/nest-version.js';
+import { HAS_REPAIRS, IS_EARLY, NEST } from '../support/nest-version.js';
 import { connect } from '../support/socket-app.js';
 
 const SCOPED_GUARD = { ...GLOBAL_GUARD, scope: Scope.REQUEST };
-/** From 11.2.8 and 12.1.3. */
-const HAS_REPAIRS = !IS_EARLY || VERSION === '12.1';
 
 function controller(path = '/', ...guards) {
   @Controller(path)

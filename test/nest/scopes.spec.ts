@@ -15,7 +15,7 @@ import { VkAuthModule, VkLaunchGuard, VkPublic, VkUser } from 'nestjs-vk-auth';
 import { boot, GLOBAL_GUARD } from '../support/apps.js';
 import { outcomeOf, post } from '../support/graphql-client.js';
 import { APP, forged, launch } from '../support/launches.js';
-import { IS_EARLY, LOSES_TRANSIENT, NEST, VERSION } from '../support/nest-version.js';
+import { HAS_REPAIRS, IS_EARLY, LOSES_TRANSIENT, NEST, VERSION } from '../support/nest-version.js';
 import { bootGateway } from '../support/socket-app.js';
 
 let server;
@@ -127,8 +127,9 @@ test('an application context with no server boots', async () => {
   });
   expect(server.get(VkLaunchGuard)).toBeInstanceOf(VkLaunchGuard);
 });
-test.each(IS_EARLY ? ['REQUEST'] : ['REQUEST', 'TRANSIENT'])(
-  'a gateway under an APP_GUARD with Scope.%s is guarded, or named at boot',
+
+test.each(['REQUEST', 'TRANSIENT'])(
+  'a gateway under an APP_GUARD with Scope.%s is guarded from Nest 12.1, and named at boot before',
   async (name) => {
     @WebSocketGateway()
     class Plain {
@@ -142,8 +143,8 @@ test.each(IS_EARLY ? ['REQUEST'] : ['REQUEST', 'TRANSIENT'])(
     });
     const outcome = await (await server.connect()).call('plain');
     const isNamed = server.logged('warn').join().includes('Plain.plain');
-    expect([outcome, isNamed]).toEqual(isNamed ? ['in', true] : ['VK_LAUNCH_INVALID', false]);
-    if (NEST < 12) expect(isNamed).toBe(true);
+    const isReached = NEST >= 12 && HAS_REPAIRS;
+    expect([outcome, isNamed]).toEqual(isReached ? ['VK_LAUNCH_INVALID', false] : ['in', true]);
   },
 );
 
@@ -213,20 +214,19 @@ describe.each(['REQUEST', 'TRANSIENT'])('under an APP_GUARD with Scope.%s', (nam
     }).then(async (started) => outcomeOf(await post((server = started), '{ me }')), String);
   }
 
-  test.each(['useValue', 'useClass', 'useFactory'])(
-    'a resolver from %s is guarded, or stops the boot',
-    async (kind) => {
-      expect(await outcomeFor(kind)).toEqual(
-        expect.stringMatching(
-          /^VK_LAUNCH_INVALID$|Made: list the class|APP_GUARD: bind|entry provider/,
-        ),
-      );
-    },
-  );
+  const STOPPED = expect.stringContaining('Made: list the class');
 
-  // Later releases of Nest 12 stop the boot themselves.
-  if (VERSION === '12') return;
-  test('a public one starts', async () => {
-    expect(await outcomeFor('useValue', VkPublic())).toBe(1);
+  test.each(['useValue', 'useFactory'])('a resolver from %s stops the boot', async (kind) => {
+    expect(await outcomeFor(kind)).toEqual(STOPPED);
+  });
+
+  test('one from useClass is guarded, or stops the boot on an early release', async () => {
+    expect(await outcomeFor('useClass')).toEqual(IS_EARLY ? STOPPED : 'VK_LAUNCH_INVALID');
+  });
+
+  test('a public one starts, except where Nest itself stops the boot', async () => {
+    expect(await outcomeFor('useValue', VkPublic())).toEqual(
+      VERSION === '12' ? expect.stringContaining('is not an entry provider') : 1,
+    );
   });
 });
