@@ -1,5 +1,6 @@
 // Puts the launch into a socket's handshake, and never lets two handshakes overlap. On a second one
 // the server either opens a second socket, or closes the connection that all namespaces share.
+import { hearPackets } from './socket-events.js';
 import type { WholeSocket } from './socket.types.js';
 
 // socket.io's packet types.
@@ -63,8 +64,8 @@ export function takeOverHandshake(
     });
   };
 
-  socket.io.on('packet', ({ nsp, type }) => {
-    if (nsp !== socket.nsp || (type !== CONNECT && type !== CONNECT_ERROR)) return;
+  hearPackets(socket, ({ type }) => {
+    if (type !== CONNECT && type !== CONNECT_ERROR) return;
     if (isAbandoned && isOpen(askedOn) && type === CONNECT) {
       send({ type: DISCONNECT }); // Or the server would keep a socket that nobody listens to.
       leftOn = askedOn;

@@ -1,7 +1,8 @@
 // Decides when a socket connects anew. A lost connection is left to socket.io's own reconnection.
+import { hearSocket } from './socket-events.js';
 import { takeOverHandshake } from './socket-handshake.js';
 import { socketLaunch } from './socket-launch.js';
-import type { ClientSocket, WholeSocket } from './socket.types.js';
+import type { ClientSocket, Refusal, WholeSocket } from './socket.types.js';
 import type { VkClient } from './types.js';
 
 const EXPIRED = 'VK_LAUNCH_EXPIRED';
@@ -91,32 +92,34 @@ function keepConnected(socket: WholeSocket, vk: VkClient): void {
     if (isWanted) handshake.open(); // The app has heard `disconnect`, and may have had its say.
   }
 
-  socket.on('connect', () => {
+  function onConnect(): void {
     failures = 0;
     if (socket.connected) checkAfter(TICK_MS);
-  });
+  }
 
-  socket.on('exception', (refusal) => {
+  function onException(refusal?: Refusal | null): void {
     if (refusal?.errorCode !== EXPIRED || !socket.connected) return;
     launch.markExpired();
     void check();
-  });
+  }
 
-  socket.on('connect_error', ({ data }) => {
-    const isExpiry = data?.errorCode === EXPIRED;
+  function onConnectError(refusal?: Refusal | null): void {
+    const isExpiry = refusal?.errorCode === EXPIRED;
     if (isExpiry) launch.markExpired();
     if (socket.active || !isWanted) return;
     // An `autoConnect` may have sent a handshake of its own, with no launch.
     if (isExpiry || !launch.sent()) retry(MAX_MS.launch);
-    else if (Number(data?.statusCode) >= 500) retry(MAX_MS.server);
-  });
+    else if (Number(refusal?.statusCode) >= 500) retry(MAX_MS.server);
+  }
 
-  socket.on('disconnect', (reason) => {
+  function onDisconnect(reason: string): void {
     cancel();
     if (reason !== 'io server disconnect' || !launch.isOver()) return;
     launch.markExpired();
     if (isWanted && !socket.active) retry(MAX_MS.launch);
-  });
+  }
+
+  hearSocket(socket, { onConnect, onException, onConnectError, onDisconnect });
 
   // No timer can renew in time in the background, or on a device that sleeps. socket.io holds a
   // message for as long as the socket is down, so it goes out after the next handshake.

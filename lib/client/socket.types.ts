@@ -31,14 +31,14 @@ export interface WholeSocket {
   readonly io: {
     /** The connection, which the namespaces of one manager share. */
     readonly engine?: { readonly readyState: string };
-    on(event: 'packet', listener: (packet: Packet) => void): unknown;
+    emitReserved(name: string, ...args: unknown[]): unknown;
   };
   packet(packet: Packet): void;
   connect(): unknown;
   disconnect(): unknown;
   emit(...args: unknown[]): unknown;
-  on(event: 'connect', listener: () => void): unknown;
-  on(event: 'disconnect', listener: (reason: string) => void): unknown;
-  on(event: 'connect_error', listener: (error: { data?: Refusal | null }) => void): unknown;
-  on(event: 'exception', listener: (refusal?: Refusal | null) => void): unknown;
+  /** Gives one of socket.io's own events to the listeners. */
+  emitReserved(name: string, ...args: unknown[]): unknown;
+  /** The same for an event from the server, as its name and then its arguments. */
+  emitEvent(event: readonly unknown[]): void;
 }
