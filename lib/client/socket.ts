@@ -63,8 +63,11 @@ function keepConnected(socket: WholeSocket, vk: VkClient): void {
   function checkAfter(ms: number, known = launch.peek()): void {
     cancel();
     const step = Math.min(ms, TICK_MS);
+    const startedAt = Date.now();
     timer = setTimeout(() => {
-      if (ms > step && launch.peek() === known) checkAfter(ms - step, known);
+      // A hidden tab runs its timers late. None runs early, even if the clock has been set back.
+      const left = ms - Math.max(step, Date.now() - startedAt);
+      if (left > 0 && launch.peek() === known) checkAfter(left, known);
       else void check();
     }, step);
   }
