@@ -4,7 +4,7 @@ import { hearPackets } from './socket-events.js';
 import type { WholeSocket } from './socket.types.js';
 
 // socket.io's packet types.
-const CONNECT = 0;
+export const CONNECT = 0;
 const DISCONNECT = 1;
 const CONNECT_ERROR = 4;
 /** The server acts on a DISCONNECT a tick late, so a CONNECT must not reach it in the same read. */

@@ -2,6 +2,7 @@
 import { hearSocket } from './socket-events.js';
 import { takeOverHandshake } from './socket-handshake.js';
 import { socketLaunch } from './socket-launch.js';
+import { dropRepeatedBroadcasts } from './socket-recovery.js';
 import type { ClientSocket, Refusal, WholeSocket } from './socket.types.js';
 import type { VkClient } from './types.js';
 
@@ -31,6 +32,7 @@ export function connectVkSocket(socket: ClientSocket, vk: VkClient): void {
   }
   if (!clients.has(socket)) {
     clients.set(socket, vk.getLaunch);
+    dropRepeatedBroadcasts(whole);
     keepConnected(whole, vk);
   } else if (clients.get(socket) !== vk.getLaunch) {
     throw new TypeError('connectVkSocket: this socket already has another VK client.');

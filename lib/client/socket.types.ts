@@ -33,6 +33,8 @@ export interface WholeSocket {
     readonly engine?: { readonly readyState: string };
     emitReserved(name: string, ...args: unknown[]): unknown;
   };
+  /** The events that came before the answer to a handshake. */
+  receiveBuffer: (readonly unknown[])[];
   packet(packet: Packet): void;
   connect(): unknown;
   disconnect(): unknown;

@@ -22,11 +22,11 @@ export function skip(ms) {
   jest.spyOn(Date, 'now').mockImplementation(() => now() + ms);
 }
 
-export async function bootChat(auth = {}) {
+export async function bootChat(auth = {}, gatewayOptions = {}) {
   const chat = { loadUser: () => ({}), handshakes: [], heard: [], rooms: {} };
   const gateways = ['/', '/games'].map((namespace) => {
     // Or a jump of the clock would look like a lost connection, and socket.io would renew it.
-    @WebSocketGateway({ namespace, pingInterval: 1e9 })
+    @WebSocketGateway({ namespace, pingInterval: 1e9, ...gatewayOptions })
     @UseGuards(VkLaunchGuard)
     class Gateway {
       @WebSocketServer() server;

@@ -5,9 +5,9 @@ import { bootChat, next } from './chat-app.js';
 
 export let chat;
 
-export function useChat() {
+export function useChat(gatewayOptions = {}) {
   beforeEach(async () => {
-    chat = await bootChat();
+    chat = await bootChat({}, gatewayOptions);
   });
   afterEach(() => chat.close());
 }
