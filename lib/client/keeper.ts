@@ -14,6 +14,8 @@ export interface Held {
   readonly launch: string;
   /** The server has said so, or it has been held for longer than the TTL. */
   readonly isExpired: boolean;
+  /** The last launch of which that was true, even if it has been replaced since. */
+  readonly lastExpired: string | undefined;
   /** A guess, by `now`. */
   readonly endsAt: number;
   /** In milliseconds. */
@@ -59,6 +61,7 @@ export function keepLaunch(
   let endsAt = Math.min(issuedAt, arrivedAt) + ttl;
   /** The server has said so, or it has been held for longer than the TTL. */
   let isExpired = false;
+  let lastExpired: string | undefined;
   let isReported = false;
 
   /** Set for as long as the bridge is being asked. */
@@ -165,14 +168,17 @@ export function keepLaunch(
   /** Whether that launch is still the one that is held. */
   function markExpired(expired: string | undefined): boolean {
     const isHeld = !!expired && expired === launch;
-    if (isHeld) isExpired = true;
+    if (isHeld) {
+      isExpired = true;
+      lastExpired = launch;
+    }
     return isHeld;
   }
 
   return {
     get,
     calls: () => calls,
-    held: () => ({ launch, isExpired, endsAt, ttl, now }),
+    held: () => ({ launch, isExpired, lastExpired, endsAt, ttl, now }),
     handOut(refused) {
       markExpired(isOutlived() ? launch : refused);
       return get();

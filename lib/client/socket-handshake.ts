@@ -8,7 +8,7 @@ export const CONNECT = 0;
 const DISCONNECT = 1;
 const CONNECT_ERROR = 4;
 /** The server acts on a DISCONNECT a tick late, so a CONNECT must not reach it in the same read. */
-const GAP_MS = 100;
+export const GAP_MS = 100;
 
 export interface Handshake {
   /** socket.io's own `connect()`, as soon as the connection can take it. */

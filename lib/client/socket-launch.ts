@@ -1,7 +1,11 @@
 // What a socket knows of the launch in its handshake. With a client that is not from
 // `createVkClient`, such as a mock, that is only what `getLaunch` and the server say.
+import { steadyClock } from './clock.js';
 import { type Held, keepers } from './keeper.js';
 import type { VkClient } from './types.js';
+
+/** How long a renewal may wait where the end of the launch is not known. */
+const BLIND_WAIT_MS = 10_000;
 
 export interface SocketLaunch {
   /** One that the server has not called expired, or nothing. It never rejects. */
@@ -14,6 +18,11 @@ export interface SocketLaunch {
   sent(): string;
   readonly markSent: (launch: string) => void;
   markExpired(): void;
+  /** Notes that there is a fresh one to take the place of the one that was sent. */
+  markDue(): void;
+  isDue(): boolean;
+  /** Whether the one that was sent will last, if its renewal is put off for a moment. */
+  canWait(): boolean;
   /** Whether each `poll` would call the bridge. */
   isLacking(): boolean;
   /** Whether the one that was sent has expired, or is within moments of it. */
@@ -25,13 +34,17 @@ export interface SocketLaunch {
 export function socketLaunch(vk: VkClient): SocketLaunch {
   const keeper = keepers.get(vk.getLaunch);
   const held = (): Partial<Held> => keeper?.held() ?? {};
-  const { ttl = Infinity, now = Date.now } = held();
+  const { ttl = Infinity, now = steadyClock() } = held();
   // vk_ts is rounded down to its second, and a launch takes some time to arrive.
   const doubt = 1000 + Math.min(2000, ttl / 10);
   let sent = '';
   let refused: string | undefined;
   let overAt = Infinity;
   let unfitAt = Infinity;
+  let isEndKnown = false;
+  let dueAt: number | undefined;
+
+  const isUnfit = (): boolean => sent === refused || now() >= unfitAt;
 
   async function get(): Promise<string> {
     try {
@@ -55,12 +68,22 @@ export function socketLaunch(vk: VkClient): SocketLaunch {
       overAt = endsAt - doubt;
       // Or in its last moments each message would cause a handshake of its own.
       unfitAt = overAt > now() ? overAt : endsAt;
+      isEndKnown = endsAt === guess && Number.isFinite(guess);
+      dueAt = undefined;
     },
     markExpired() {
       refused = sent;
     },
+    markDue() {
+      dueAt = dueAt ?? now(); // `??=` would need Chrome 85.
+    },
+    isDue: () => dueAt !== undefined,
+    canWait() {
+      if (!sent || sent === held().lastExpired || isUnfit()) return false;
+      return isEndKnown || dueAt === undefined || now() < dueAt + BLIND_WAIT_MS;
+    },
     isLacking: () => sent === refused || !!held().isExpired,
     isOver: () => sent === refused || now() >= overAt,
-    isUnfit: () => sent === refused || now() >= unfitAt,
+    isUnfit,
   };
 }

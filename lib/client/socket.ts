@@ -2,6 +2,7 @@
 import { hearSocket } from './socket-events.js';
 import { takeOverHandshake } from './socket-handshake.js';
 import { socketLaunch } from './socket-launch.js';
+import { renewBeforeMessages } from './socket-messages.js';
 import { dropRepeatedBroadcasts } from './socket-recovery.js';
 import type { ClientSocket, Refusal, WholeSocket } from './socket.types.js';
 import type { VkClient } from './types.js';
@@ -19,7 +20,8 @@ const clients = new WeakMap<object, VkClient['getLaunch']>();
  * launch expires, and tries again after an expiry or a 5xx. After any other refusal, and after
  * `socket.disconnect()`, the socket stays down until `socket.connect()`.
  *
- * A message that is in flight at a reconnection may fail, and is not repeated.
+ * A renewal waits for pending acknowledgements, for as long as the launch allows. A message that is
+ * in flight at a reconnection may fail, and only socket.io's own `retries` repeats it.
  *
  * @example
  * export const socket = io(API, { transports: ['websocket'], autoConnect: false });
@@ -85,10 +87,21 @@ function keepConnected(socket: WholeSocket, vk: VkClient): void {
     const own = cancel();
     const next = await (socket.connected ? launch.poll() : launch.get());
     if (own !== turn) return;
-    if (next && !(socket.connected && next === launch.sent())) reconnect();
-    else if (!socket.connected) retry(MAX_MS.launch);
+    if (!socket.connected) {
+      if (next) reconnect();
+      else retry(MAX_MS.launch);
+    } else if (next && next !== launch.sent()) renew();
     else if (launch.isLacking()) retry(MAX_MS.connected);
     else checkAfter(TICK_MS);
+  }
+
+  /** A new connection would cut off the calls that await an acknowledgement. */
+  const shouldWait = (): boolean => Object.keys(socket.acks).length > 0 && launch.canWait();
+
+  function renew(): void {
+    launch.markDue();
+    if (shouldWait()) checkAfter(TICK_MS);
+    else reconnect();
   }
 
   function reconnect(): void {
@@ -126,13 +139,13 @@ function keepConnected(socket: WholeSocket, vk: VkClient): void {
 
   hearSocket(socket, { onConnect, onException, onConnectError, onDisconnect });
 
-  // No timer can renew in time in the background, or on a device that sleeps. socket.io holds a
-  // message for as long as the socket is down, so it goes out after the next handshake.
-  const emit = socket.emit.bind(socket);
-  socket.emit = (...args) => {
-    if (socket.connected && launch.isUnfit()) reconnect();
-    return emit(...args);
-  };
+  renewBeforeMessages(socket, {
+    // No timer can renew in time in the background, or on a device that sleeps.
+    isUrgent: () => launch.isUnfit(),
+    // And a timer may miss each moment between two calls.
+    isReady: () => launch.isDue() && !shouldWait(),
+    start: reconnect,
+  });
 
   // socket.io has no event for these two on a socket that is down.
   socket.connect = () => {

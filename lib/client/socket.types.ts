@@ -35,6 +35,10 @@ export interface WholeSocket {
   };
   /** The events that came before the answer to a handshake. */
   receiveBuffer: (readonly unknown[])[];
+  /** The callbacks of the calls that await an acknowledgement. */
+  readonly acks: object;
+  /** Those of the next message. `fromQueue` marks one from the queue that `retries` keeps. */
+  flags: { readonly fromQueue?: boolean };
   packet(packet: Packet): void;
   connect(): unknown;
   disconnect(): unknown;

@@ -23,7 +23,7 @@ export function skip(ms) {
 }
 
 export async function bootChat(auth = {}, gatewayOptions = {}) {
-  const chat = { loadUser: () => ({}), handshakes: [], heard: [], rooms: {} };
+  const chat = { loadUser: () => ({}), handshakes: [], heard: [], answers: [], rooms: {} };
   const gateways = ['/', '/games'].map((namespace) => {
     // Or a jump of the clock would look like a lost connection, and socket.io would renew it.
     @WebSocketGateway({ namespace, pingInterval: 1e9, ...gatewayOptions })
@@ -49,6 +49,13 @@ export async function bootChat(auth = {}, gatewayOptions = {}) {
       say(@MessageBody() text) {
         chat.heard.push(text);
         return { text };
+      }
+
+      /** Answers when the test calls the function that this adds to `answers`. */
+      @SubscribeMessage('wait')
+      wait(@MessageBody() text) {
+        chat.heard.push(text);
+        return new Promise((resolve) => chat.answers.push(() => resolve({ text })));
       }
     }
     return Gateway;

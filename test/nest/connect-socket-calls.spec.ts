@@ -1,0 +1,123 @@
+// A renewal that is due while a call awaits its acknowledgement.
+import { jest } from '@jest/globals';
+import { next, skip } from '../support/chat-app.js';
+import { chat, connected, isSocketCode, say, useChat } from '../support/chat-sockets.js';
+import { until } from '../support/client.js';
+import { HOUR } from '../support/launches.js';
+
+useChat();
+
+/** A socket with one call that the gateway has heard and not answered. */
+async function calling(...given) {
+  const { page, socket } = await connected(...given);
+  const outcome = socket.emitWithAck('wait', 'slow').catch(({ message }) => message);
+  await until(() => chat.answers.length === 1);
+  return { page, socket, outcome };
+}
+
+/** Resolves when the socket has seen a fresh launch, and has either renewed or put that off. */
+async function becomeDue(page, ms = HOUR - 50_000) {
+  skip(ms);
+  await page.vk.getLaunch();
+  const set = setTimeout;
+  let hasLooked = false;
+  const spy = jest.spyOn(globalThis, 'setTimeout').mockImplementation((...given) => {
+    hasLooked ||= isSocketCode();
+    return set(...given);
+  });
+  await until(() => hasLooked);
+  spy.mockRestore();
+}
+
+const RETRIES = { retries: 3, ackTimeout: 20_000 };
+const CUT_OFF = 'socket has been disconnected';
+
+function ownClient() {
+  const page = chat.open();
+  page.vk = { getLaunch: page.vk.getLaunch.bind(null), fetch };
+  return page;
+}
+
+describe.each([
+  ['createVkClient', () => chat.open()],
+  ["an app's own VkClient", ownClient],
+])('with %s, a renewal', (_, open) => {
+  test.each([{}, RETRIES])('waits for the answer, given %j', async (options) => {
+    const { page, socket, outcome } = await calling(open(), '/', options);
+    await becomeDue(page);
+    expect(chat.handshakes).toHaveLength(1);
+    chat.answers[0]();
+    expect(await outcome).toEqual({ text: 'slow' });
+    await next(socket, 'connect');
+    await say(socket);
+    expect([chat.heard, chat.handshakes.length]).toEqual([['slow', 'hi'], 2]);
+  });
+
+  test('does not wait beyond the launch for an answer that never comes', async () => {
+    const { page, socket, outcome } = await calling(open());
+    await becomeDue(page);
+    skip(48_000);
+    await next(socket, 'connect');
+    expect([await outcome, await say(socket)]).toEqual([CUT_OFF, { text: 'hi' }]);
+  });
+});
+
+test('messages go out while it waits, for most of the last minute', async () => {
+  const { page, socket } = await calling();
+  await becomeDue(page);
+  skip(30_000);
+  await say(socket);
+  expect([chat.heard, chat.handshakes.length]).toEqual([['slow', 'hi'], 1]);
+});
+
+test.each([{}, RETRIES])(
+  'it takes the moment between two calls, and repeats neither, given %j',
+  async (options) => {
+    const { page, socket, outcome } = await calling(undefined, '/', options);
+    await becomeDue(page);
+    // With `retries`, socket.io's queue sends the second call at the answer to the first.
+    const second = options.retries ? say(socket) : outcome.then(() => say(socket));
+    chat.answers[0]();
+    await second;
+    expect(chat.handshakes).toHaveLength(2);
+    await say(socket, 'last');
+    expect(chat.heard).toEqual(['slow', 'hi', 'last']);
+  },
+);
+
+test('messages that are sent as the last answers come are not lost', async () => {
+  const { page, socket } = await connected();
+  for (const text of [1, 2]) socket.emit('wait', 'slow', () => socket.emit('say', text));
+  await until(() => chat.answers.length === 2);
+  await becomeDue(page);
+  for (const answer of chat.answers) answer();
+  await next(socket, 'connect');
+  await say(socket);
+  expect(chat.heard).toEqual(['slow', 'slow', 1, 2, 'hi']);
+});
+
+test("a call that renews keeps its timeout from the app's disconnect listener", async () => {
+  const { socket } = await connected();
+  socket.once('disconnect', () => socket.emit('say', 'bye'));
+  skip(2 * HOUR);
+  const answer = await new Promise((resolve) => {
+    socket.timeout(20_000).emit('say', 'hi', (...given) => resolve(given));
+  });
+  expect(answer).toEqual([null, { text: 'hi' }]);
+});
+
+test('it does not wait with a launch that the server has called expired elsewhere', async () => {
+  const { page, socket, outcome } = await calling(chat.open({ ttlSeconds: 24 * 3600 }));
+  skip(2 * HOUR);
+  await page.vk.getLaunch(await page.vk.getLaunch());
+  await next(socket, 'connect');
+  expect([await outcome, await say(socket)]).toEqual([CUT_OFF, { text: 'hi' }]);
+});
+
+test("the app's disconnect() ends the wait, and the next connection is not renewed", async () => {
+  const { page, socket } = await calling();
+  await becomeDue(page);
+  await next(socket.disconnect().connect(), 'connect');
+  await say(socket);
+  expect(chat.handshakes).toHaveLength(2);
+});
