@@ -178,8 +178,9 @@ describe.each(DRIVERS)('%s', (_, adapter, optionsFor) => {
 });
 
 // Nest 12's driver copies every context itself, and a copy has no private fields.
-if (NEST < 12) {
-  test("a context of the app's own class keeps its private fields", async () => {
+(NEST < 12 ? test : test.skip)(
+  "a context of the app's own class keeps its private fields",
+  async () => {
     class OwnContext {
       #db = 'own';
       get db() {
@@ -190,5 +191,5 @@ if (NEST < 12) {
     expect(await post(server, '{ db guarded }', launch())).toEqual({
       data: { db: 'own', guarded: 42 },
     });
-  });
-}
+  },
+);

@@ -32,26 +32,26 @@ describe.each(ADAPTERS)('%s', (adapter) => {
     server = await boot({ imports, controllers: [ShopController] }, { adapter, prepare });
   }
 
-  if (adapter === 'fastify') {
-    test.each([
-      ['always', Infinity],
-      ['once', 1],
-    ])('an onSend hook that throws %s gives a 500, and the app lives on', async (_, times) => {
-      let left = 0;
-      const onSend = async () => {
-        if (left-- > 0) throw new Error('The session store is down.');
-      };
-      await start({
-        prepare: (app) => void app.getHttpAdapter().getInstance().addHook('onSend', onSend),
-      });
-      for (const body of ['a=1', signed()]) {
-        left = times;
-        await send(body).expect(500);
-      }
-      left = 0;
-      expect(await reply(signed())).toEqual(OK);
+  const onFastify = adapter === 'fastify' ? test : test.skip;
+
+  onFastify.each([
+    ['always', Infinity],
+    ['once', 1],
+  ])('an onSend hook that throws %s gives a 500, and the app lives on', async (_, times) => {
+    let left = 0;
+    const onSend = async () => {
+      if (left-- > 0) throw new Error('The session store is down.');
+    };
+    await start({
+      prepare: (app) => void app.getHttpAdapter().getInstance().addHook('onSend', onSend),
     });
-  }
+    for (const body of ['a=1', signed()]) {
+      left = times;
+      await send(body).expect(500);
+    }
+    left = 0;
+    expect(await reply(signed())).toEqual(OK);
+  });
 
   test("a handler's own send asks VK to try again, and fails its transaction", async () => {
     const ends = [];

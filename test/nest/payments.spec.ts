@@ -350,9 +350,15 @@ describe.each(ADAPTERS)('%s', (adapter) => {
       );
     });
 
-    test('bodyParser: false cancels no order', async () => {
+    const only = (name) => (adapter === name ? test : test.skip);
+
+    only('fastify')('bodyParser: false gives 415', async () => {
       await start({ appOptions: { bodyParser: false } });
-      if (adapter === 'fastify') return void (await send(signed()).expect(415));
+      await send(signed()).expect(415);
+    });
+
+    only('express')('bodyParser: false cancels no order', async () => {
+      await start({ appOptions: { bodyParser: false } });
       expect([await reply(signed()), await reply(signed())]).toEqual([TRY_AGAIN, TRY_AGAIN]);
       const chunked = request(server.url).post('/').type(FORM);
       chunked.write(signed());

@@ -68,14 +68,12 @@ test('a module can pass its registration on', async () => {
 });
 
 // Nest 10 cannot select a dynamic module.
-if (NEST > 10) {
-  test('a registration can be selected', async () => {
-    const both = [register(APP, false), register(OTHER_APP, false)];
-    server = await boot({ imports: both });
-    const of = (one) => server.app.select(one).get(VkMiniAppAuthenticator, { strict: true });
-    expect(both.map((one) => of(one).verify(LAUNCHES[1].query).ok)).toEqual([false, true]);
-  });
-}
+(NEST > 10 ? test : test.skip)('a registration can be selected', async () => {
+  const both = [register(APP, false), register(OTHER_APP, false)];
+  server = await boot({ imports: both });
+  const of = (one) => server.app.select(one).get(VkMiniAppAuthenticator, { strict: true });
+  expect(both.map((one) => of(one).verify(LAUNCHES[1].query).ok)).toEqual([false, true]);
+});
 
 describe('one resolver class, listed in two modules', () => {
   async function start(registrations) {

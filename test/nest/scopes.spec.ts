@@ -95,8 +95,8 @@ describe.each(['DEFAULT', 'TRANSIENT', 'REQUEST'])(
       ));
 
     // Before Nest 12, nothing on a gateway can be request-scoped.
-    if (scope === Scope.REQUEST && NEST < 12) return;
-    test('and a gateway', () => {
+    const wherePossible = scope === Scope.REQUEST && NEST < 12 ? test.skip : test;
+    wherePossible('and a gateway', () => {
       @WebSocketGateway()
       @UseGuards(OwnGuard)
       class Own {

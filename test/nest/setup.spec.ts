@@ -140,23 +140,21 @@ describe.each([
 });
 
 // Nest 12 stops the boot by itself for any guard there.
-if (NEST < 12) {
-  describe('in a resolver from useFactory', () => {
-    const made = (type) => ({ provide: type, useFactory: () => new type() });
+(NEST < 12 ? describe : describe.skip)('in a resolver from useFactory', () => {
+  const made = (type) => ({ provide: type, useFactory: () => new type() });
 
-    test('APP_GUARD enforces a role', async () => {
-      const providers = [made(resolver({ onQuery: [Role()] })), GLOBAL_GUARD];
-      expect(await start([endpoint(FIELD_GUARDS)], providers)).toEqual([]);
-      expect(await ask(DRAFT, launch())).toBe('VK_ROLE_REQUIRED');
-    });
-
-    test('@UseGuards is skipped, and gets a warning', async () => {
-      const warnings = await start([endpoint()], [made(resolver({ onQuery: [Guard()] }))]);
-      expect(warnings).toEqual([expect.stringMatching(/PostResolver\.post.*useFactory/)]);
-      expect(await ask(DRAFT)).toEqual({ draft: 'secret' });
-    });
+  test('APP_GUARD enforces a role', async () => {
+    const providers = [made(resolver({ onQuery: [Role()] })), GLOBAL_GUARD];
+    expect(await start([endpoint(FIELD_GUARDS)], providers)).toEqual([]);
+    expect(await ask(DRAFT, launch())).toBe('VK_ROLE_REQUIRED');
   });
-}
+
+  test('@UseGuards is skipped, and gets a warning', async () => {
+    const warnings = await start([endpoint()], [made(resolver({ onQuery: [Guard()] }))]);
+    expect(warnings).toEqual([expect.stringMatching(/PostResolver\.post.*useFactory/)]);
+    expect(await ask(DRAFT)).toEqual({ draft: 'secret' });
+  });
+});
 
 function gateway(...decorators) {
   @WebSocketGateway()
