@@ -142,6 +142,52 @@ describe('when the back end', () => {
     expect(await log()).toContain(words);
   });
 
+  describe('hangs', () => {
+    const tries = () => page.locator('.entry.webhook .badge');
+    /** Gives the function that answers the next notification, once that has come. */
+    const nextTry = () =>
+      new Promise<(reply: unknown) => void>((resolve) => {
+        backEnd.reply = () => new Promise((answer) => resolve(answer));
+      });
+
+    test('the log shows each try when it is sent, and its answer when that comes', async () => {
+      await open();
+      const first = nextTry();
+      const call = order();
+      const answerFirst = await first;
+      await tries().first().waitFor();
+      expect(await tries().allTextContents()).toEqual(['waiting']);
+
+      const second = nextTry();
+      answerFirst(refusal(2, false));
+      const answerSecond = await second;
+      await tries().nth(1).waitFor();
+      expect(await tries().allTextContents()).toEqual(['failed', 'waiting']);
+
+      const payment = nextTry();
+      answerSecond({ response: OFFER });
+      await press('Confirm');
+      const answerPayment = await payment;
+      await tries().nth(2).waitFor();
+      expect(await tries().allTextContents()).toEqual(['failed', 'ok', 'waiting']);
+
+      answerPayment(undefined);
+      expect((await call).success).toBe(true);
+      expect(await tries().allTextContents()).toEqual(['failed', 'ok', 'ok']);
+    });
+
+    test('and dev is stopped, the try does not wait for ever', async () => {
+      const own = await startOwn(PAYMENTS);
+      await open('', own);
+      void nextTry();
+      const call = order();
+      await tries().first().waitFor();
+      await own.stop();
+      expect([await call, await tries().allTextContents()]).toEqual([ORDER_ERROR, ['failed']]);
+      expect(await log()).toContain('Start it again');
+    });
+  });
+
   test('has another key, the page says so', async () => {
     await open('', await startOwn(PAYMENTS, { env: { ...APP_ENV, VK_APP_SECRET: 'another' } }));
     expect(await order()).toEqual(ORDER_ERROR);

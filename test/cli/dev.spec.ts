@@ -154,6 +154,17 @@ describe("it signs with the user's key, so", () => {
     expect(replies.map((reply) => reply.text).join() + dev.logged()).not.toContain(APP.appSecret);
   });
 
+  test('the drafts of a reply hide it too', async () => {
+    const response = await fetch(`${dev.url}api/offer`, {
+      method: 'POST',
+      headers: { 'Content-Type': 'application/json', Accept: 'application/x-ndjson' },
+      body: JSON.stringify({ item: APP.appSecret }),
+    });
+    const lines = (await response.text()).trim().split('\n');
+    expect(lines).toEqual(Array(3).fill(expect.stringContaining('item=***')));
+    expect(lines.join()).not.toContain(APP.appSecret);
+  });
+
   // The whole of 127.0.0.0/8 is this machine on Linux alone.
   (process.platform === 'linux' ? test : test.skip)('it listens on 127.0.0.1 only', async () => {
     await expect(once(connect(port, '127.0.0.2'), 'connect')).rejects.toThrow('ECONNREFUSED');

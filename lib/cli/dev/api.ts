@@ -16,7 +16,11 @@ import type { Settings } from './settings.js';
 import { Shop } from './shop.js';
 
 type Table = {
-  [Name in keyof Api]: (fields: Fields, body: Data) => Api[Name][1] | Promise<Api[Name][1]>;
+  [Name in keyof Api]: (
+    fields: Fields,
+    body: Data,
+    sendDraft: (draft: Api[Name][1]) => void,
+  ) => Api[Name][1] | Promise<Api[Name][1]>;
 };
 
 const CHOICES = { vk_platform: PLATFORMS, vk_language: LANGUAGES, vk_viewer_group_role: ROLES };
@@ -53,17 +57,18 @@ export function createApi(settings: Settings): Endpoints {
       if (payload !== undefined && !isText(payload)) throw new Refused('Give payload as text.');
       return signHash(app, { vk_user_id: userId, payload });
     },
-    offer(fields, { item, isSubscription }) {
+    offer(fields, { item, isSubscription }, sendDraft) {
       if (!isText(item) || !item) throw new Refused('Give item, as text.');
-      return shop.offer(fields, item, isSubscription === true);
+      return shop.offer(fields, item, isSubscription === true, sendDraft);
     },
-    change: (fields, { id, change, isLate }) => shop.change(fields, id, change, isLate === true),
+    change: (fields, { id, change, isLate }, sendDraft) =>
+      shop.change(fields, id, change, isLate === true, sendDraft),
     sales: (fields) => shop.salesTo(fields),
   };
   return new Map(
     Object.entries(table).map(([name, answer]) => [
       `/api/${name}`,
-      (body) => answer(fieldsIn(body), body),
+      (body, sendDraft) => answer(fieldsIn(body), body, sendDraft),
     ]),
   );
 }

@@ -6,15 +6,19 @@ import type { Notification } from '../purchase/purchase.js';
 import { asksForRepeat } from '../purchase/reply.js';
 import type { App } from '../terminal/environment.js';
 import { fitToShow } from '../terminal/hide.js';
-import type { Attempt } from './page/protocol.js';
+import type { Attempt, Delivery } from './page/protocol.js';
 
 const TRIES = 3;
 const PAUSE_MS = 1000;
+
+/** Hears what has happened so far, whenever a try starts or ends. */
+export type OnProgress = (draft: Delivery) => void;
 
 /** Sends a notification, and again where VK would. */
 export async function deliver(
   { type, fields, send, read }: Notification,
   { appSecret }: App,
+  onProgress: OnProgress,
 ): Promise<{ attempts: Attempt[]; isTaken: boolean }> {
   const pairs = Object.entries(fields).flatMap(([name, value]) =>
     value === undefined ? [] : `${name}=${fitToShow(textOf(value), appSecret)}`,
@@ -22,6 +26,7 @@ export async function deliver(
   const sent = { type, fields: pairs.join(' ') };
   const attempts: Attempt[] = [];
   for (;;) {
+    onProgress({ attempts: [...attempts, sent] });
     let answer: Answer | undefined;
     try {
       answer = await send();
@@ -33,6 +38,8 @@ export async function deliver(
       const { expected, got, likelyCause } = error;
       const failure = { expected, likelyCause };
       attempts.push({ ...sent, answer: fitToShow(got, appSecret), failure });
+    } finally {
+      onProgress({ attempts });
     }
     if (attempts.length === TRIES || (answer && !asksForRepeat(answer))) {
       return { attempts, isTaken: false };

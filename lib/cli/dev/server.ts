@@ -2,7 +2,7 @@
 import { Buffer } from 'node:buffer';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
-import { createServer, type IncomingMessage } from 'node:http';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { extname } from 'node:path';
 import { attempt } from '../../core/text/attempt.js';
@@ -10,8 +10,10 @@ import { isObject } from '../terminal/json.js';
 import type { Data } from './page/protocol.js';
 import { Refused } from './refused.js';
 
-/** By path. Each takes a JSON object, and gives JSON. */
-export type Endpoints = Map<string, (body: Data) => unknown>;
+type SendDraft = (draft: unknown) => void;
+
+/** By path. Each takes a JSON object, and gives JSON. A slow one sends drafts of it meanwhile. */
+export type Endpoints = Map<string, (body: Data, sendDraft: SendDraft) => unknown>;
 
 interface Reply {
   readonly status: number;
@@ -21,6 +23,7 @@ interface Reply {
 
 const HOST = '127.0.0.1';
 const MAX_BYTES = 64 * 1024;
+const JSON_LINES = 'application/x-ndjson';
 const PAGE = new URL('page/', import.meta.url);
 const TYPES = new Map([
   ['.html', 'text/html'],
@@ -44,16 +47,31 @@ const HEADERS = {
 export async function serve(port: number, endpoints: Endpoints): Promise<number> {
   const files = readPage();
   const server = createServer((request, response) => {
-    void answer(request, files, endpoints)
+    const sendDraft: SendDraft = (draft) => {
+      if (request.headers.accept !== JSON_LINES) return;
+      if (!response.headersSent) writeHead(response, 200, JSON_LINES);
+      response.write(`${JSON.stringify(draft)}\n`);
+    };
+    void answer(request, files, endpoints, sendDraft)
       .catch(explain)
-      .then(({ status, type, body }) => {
-        response.writeHead(status, { ...HEADERS, 'Content-Type': `${type}; charset=utf-8` });
-        response.end(body);
+      .then((reply) => {
+        finish(response, reply);
         request.resume();
       });
   });
   await once(server.listen(port, HOST), 'listening');
   return (server.address() as AddressInfo).port;
+}
+
+function writeHead(response: ServerResponse, status: number, type: string): void {
+  response.writeHead(status, { ...HEADERS, 'Content-Type': `${type}; charset=utf-8` });
+}
+
+function finish(response: ServerResponse, { status, type, body }: Reply): void {
+  if (!response.headersSent) writeHead(response, status, type);
+  // After a draft the status is 200 for good, so only a broken reply can tell of a failure.
+  if (response.statusCode === status) response.end(body);
+  else response.destroy();
 }
 
 // Read once, so that no request ever names a file.
@@ -71,6 +89,7 @@ async function answer(
   request: IncomingMessage,
   files: Map<string, Reply>,
   endpoints: Endpoints,
+  sendDraft: SendDraft,
 ): Promise<Reply> {
   refuseStrangers(request);
   const text = await bodyOf(request);
@@ -84,7 +103,8 @@ async function answer(
   const isJson = /^application\/json\s*(?:;|$)/i.test(request.headers['content-type'] ?? '');
   const body: unknown = isJson && attempt(JSON.parse, text);
   if (!isObject(body)) throw new Refused('Post a JSON object.');
-  return { status: 200, type: 'application/json', body: JSON.stringify(await endpoint(body)) };
+  const result = await endpoint(body, sendDraft);
+  return { status: 200, type: 'application/json', body: JSON.stringify(result) };
 }
 
 function refuseStrangers({ headers: { host = '', origin }, socket }: IncomingMessage): void {

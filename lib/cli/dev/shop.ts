@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { readId } from '../../core/text/values.js';
 import { type Order, Purchase } from '../purchase/purchase.js';
 import { fitToShow } from '../terminal/hide.js';
-import { deliver } from './deliver.js';
+import { deliver, type OnProgress } from './deliver.js';
 import { signerOf } from './launch.js';
 import type { Change, Delivery, Fields, Sale } from './page/protocol.js';
 import { Refused } from './refused.js';
@@ -36,14 +36,29 @@ export class Shop {
     this.#settings = settings;
   }
 
-  async offer(fields: Fields, item: string, isSubscription: boolean): Promise<Delivery> {
+  async offer(
+    fields: Fields,
+    item: string,
+    isSubscription: boolean,
+    onProgress: OnProgress,
+  ): Promise<Delivery> {
     const purchase = new Purchase(this.#orderOf(fields, item, isSubscription));
-    const { attempts, isTaken } = await deliver(purchase.question(), this.#settings.app);
+    const { attempts, isTaken } = await deliver(
+      purchase.question(),
+      this.#settings.app,
+      onProgress,
+    );
     const canBePaid = isTaken && !purchase.order.isOdnoklassniki;
     return canBePaid ? { attempts, sale: this.#keep(purchase, 'offered') } : { attempts };
   }
 
-  async change(fields: Fields, given: unknown, name: unknown, isLate: boolean): Promise<Delivery> {
+  async change(
+    fields: Fields,
+    given: unknown,
+    name: unknown,
+    isLate: boolean,
+    onProgress: OnProgress,
+  ): Promise<Delivery> {
     const id = readId(typeof given === 'number' || typeof given === 'string' ? String(given) : '');
     if (id === undefined) throw new Refused('Give subscription_id, in digits.');
     // The back end's database outlives this process, so an unknown id may be an earlier subscription's.
@@ -59,7 +74,7 @@ export class Shop {
     }
     if (isLate) await sleep(LATE_MS);
     const notification = purchase.change(change as Change);
-    const { attempts, isTaken } = await deliver(notification, this.#settings.app);
+    const { attempts, isTaken } = await deliver(notification, this.#settings.app, onProgress);
     return isTaken ? { attempts, sale: this.#keep(purchase, to) } : { attempts };
   }
 

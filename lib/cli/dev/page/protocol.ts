@@ -60,7 +60,8 @@ export interface Sale {
 export interface Attempt {
   readonly type: string;
   readonly fields: string;
-  readonly answer: string;
+  /** Absent while the back end has not answered. */
+  readonly answer?: string;
   readonly failure?: { readonly expected: string; readonly likelyCause: string };
 }
 
@@ -70,7 +71,10 @@ export interface Delivery {
   readonly sale?: Sale;
 }
 
-/** Each path under /api: what is posted beside the `fields` of the page's address, and the reply. */
+/**
+ * Each path under /api: what is posted beside the `fields` of the page's address, and the reply.
+ * A request that accepts `application/x-ndjson` also gets drafts of a `Delivery`, a line each.
+ */
 export interface Api {
   setup: [object, Setup];
   probe: [object, { isUp: boolean }];

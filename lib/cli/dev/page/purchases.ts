@@ -1,11 +1,11 @@
 // VKWebAppShowOrderBox and VKWebAppShowSubscriptionBox.
 import { chosen } from './address.js';
 import { consent } from './consent.js';
+import { deliver } from './delivery.js';
 import { BridgeFailure } from './failure.js';
 import { notifyOfError, wordsOf } from './notices.js';
 import type { Data, Sale } from './protocol.js';
-import { change, logged } from './sales.js';
-import { ask } from './server.js';
+import { change } from './sales.js';
 import type { Session } from './session.js';
 
 const NOT_ON_OK =
@@ -51,7 +51,7 @@ function requireShop(session: Session): void {
 
 async function buy(item: unknown, isSubscription: boolean, session: Session): Promise<Sale> {
   const { fields, setup, launch } = session;
-  const offered = ask('offer', fields, { item, isSubscription }).then(logged);
+  const offered = deliver('offer', fields, { item, isSubscription });
   const sale = await taken(offered, launch.isOdnoklassniki ? NOT_ON_OK : undefined);
   const mode = setup.isLive ? 'The back end takes this for a real purchase.' : 'Test mode.';
   await consent(session, sale.title, `${sale.terms}. ${mode}`);

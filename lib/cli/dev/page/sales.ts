@@ -1,8 +1,8 @@
-// What the user has bought, with VK's own actions on it, and the log of each notification.
+// What the user has bought, with VK's own actions on it.
+import { deliver } from './delivery.js';
 import { byId, element } from './dom.js';
-import { addEntry } from './log.js';
-import { notify, notifyOfError } from './notices.js';
-import type { Change, Delivery, Fields, Sale } from './protocol.js';
+import { notifyOfError } from './notices.js';
+import type { Change, Fields, Sale } from './protocol.js';
 import { ask } from './server.js';
 
 const STATES = {
@@ -44,20 +44,8 @@ export async function change(
   isLate = false,
 ): Promise<Sale | undefined> {
   try {
-    return logged(await ask('change', fields, { id, change: name, isLate }));
+    return await deliver('change', fields, { id, change: name, isLate });
   } finally {
     void showSales();
   }
-}
-
-export function logged({ attempts, sale }: Delivery): Sale | undefined {
-  for (const { type, fields, answer, failure } of attempts) {
-    const complete = addEntry('webhook', type, ['Sent', fields]);
-    if (failure) {
-      const { expected, likelyCause } = failure;
-      complete('failed', ['Expected', expected], ['Got', answer], ['Likely cause', likelyCause]);
-    } else complete('ok', ['Got', answer]);
-    notify('backEnd', failure && `The back end did not take ${type}. ${failure.likelyCause}`);
-  }
-  return sale;
 }
