@@ -62,6 +62,22 @@ test("none opens for the last user's purchase, if the webhook answers late", asy
   expect(await dialog().isVisible()).toBe(false);
 });
 
+test('typing in the app does not answer a purchase that opens meanwhile', async () => {
+  await frame.evaluate("document.body.innerHTML = '<input>'");
+  const asked = new Promise((resolve) => {
+    backEnd.reply = ({ status }) => (status ? undefined : new Promise((answer) => resolve(answer)));
+  });
+  const call = send(frame, 'VKWebAppShowOrderBox', { type: 'item', item: 'coins' });
+  await frame.getByRole('textbox').pressSequentially('Hello');
+  (await asked)({ response: OFFER });
+  await dialog().waitFor();
+  await page.keyboard.type(' there\n');
+  expect([await dialog().isVisible(), backEnd.forms.length]).toEqual([true, 1]);
+
+  for (const key of ['Tab', 'Tab', 'Space']) await page.keyboard.press(key);
+  expect((await call).success).toBe(true);
+});
+
 test('one that is open goes when the app is reopened', async () => {
   await share().click();
   await dialog().waitFor();
