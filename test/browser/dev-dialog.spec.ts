@@ -45,6 +45,28 @@ test('nor does the key that opened it, if it is held down', async () => {
   expect(await reply()).toBe('shared');
 });
 
+test.each([
+  ['Confirm', 'shared'],
+  ['Cancel', 'denied'],
+])('a double click on %s only closes it', async (name, outcome) => {
+  await share().click();
+  const { x, y } = await page.getByRole('button', { name }).boundingBox();
+  await frame.evaluate('clicks = 0; document.querySelector("button").onclick = () => clicks++');
+  // The page's clock stands still, so that a busy machine cannot part the two clicks.
+  await page.clock.install();
+  await page.clock.pauseAt(Date.now() + 60_000);
+  await page.mouse.click(x + 9, y + 9);
+  expect(await reply()).toBe(outcome);
+  await page.mouse.down({ clickCount: 2 });
+  await page.mouse.up({ clickCount: 2 });
+  expect(await frame.evaluate('clicks')).toBe(0);
+  expect(await page.evaluate('document.activeElement.tagName')).toBe('IFRAME');
+
+  await page.clock.runFor(1000);
+  await page.mouse.click(x + 9, y + 9);
+  expect(await frame.evaluate('clicks')).toBe(1);
+});
+
 const logged = (text) => page.getByRole('log').getByText(text).waitFor();
 
 test("none opens for the last user's purchase, if the webhook answers late", async () => {

@@ -1,6 +1,9 @@
-import { byId } from './dom.js';
+import { byId, element } from './dom.js';
 import { BridgeFailure } from './failure.js';
 import type { Session } from './session.js';
+
+// The usual longest pause between the two clicks.
+const DOUBLE_CLICK_MS = 500;
 
 const dialog = byId('consent', HTMLDialogElement);
 let last: Promise<unknown> = Promise.resolve();
@@ -14,6 +17,24 @@ dialog.onmousedown = ignoreRepeatedClick;
 dialog.onkeydown = (event) => {
   if (event.repeat) event.preventDefault();
 };
+
+// Nor is the rest of a double click on an answer meant for the app.
+dialog.addEventListener('click', (event) => {
+  if (event.detail === 1 && event.target instanceof HTMLButtonElement) coverSpot(event);
+});
+
+/** This page cannot stop a click in the app's frame, so it puts something in the way for a moment. */
+function coverSpot({ clientX, clientY }: MouseEvent): void {
+  const cover = element('div', 'cover');
+  Object.assign(cover.style, { left: `${clientX}px`, top: `${clientY}px` });
+  cover.onmousedown = (event) => {
+    event.preventDefault(); // The app keeps the focus.
+  };
+  document.body.append(cover);
+  setTimeout(() => {
+    cover.remove();
+  }, DOUBLE_CLICK_MS);
+}
 
 /**
  * Asks the user, after any earlier question. Cancel and Escape are thrown, as code 4. A question
