@@ -35,3 +35,28 @@ test('so does Confirm, in a dialog that was open', async () => {
   expect(await confirmed(call)).toEqual(ORDER_ERROR);
   expect(await log()).toContain('dev has forgotten purchase');
 });
+
+const user = () => page.getByLabel('User', { exact: true });
+
+test('a user who is chosen while it is down is the one who buys', async () => {
+  await dev.stop();
+  await press('Clear');
+  await user().fill('7');
+  await user().press('Enter');
+  expect(await notice()).toContain('Start it again');
+  expect(await page.locator('iframe').count()).toBe(0);
+
+  await startAgain();
+  await page.getByRole('log').getByText('VKWebAppInit', { exact: true }).waitFor();
+  [frame] = page.mainFrame().childFrames();
+  await confirmed(order());
+  expect([await user().inputValue(), backEnd.forms[1].user_id]).toEqual(['7', '7']);
+  expect(await page.getByRole('alert').textContent()).toBe('');
+});
+
+test('another user on the command line does not buy in the app that is open', async () => {
+  await dev.stop();
+  await startAgain('vk_user_id=7');
+  await confirmed(order());
+  expect(backEnd.forms[1].user_id).toBe(await user().inputValue());
+});

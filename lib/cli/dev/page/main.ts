@@ -1,5 +1,5 @@
-import { chosen, unreadSettings } from './address.js';
-import { openApp, watch } from './app.js';
+import { chosen, launchFields, unreadSettings } from './address.js';
+import { closeApp, openApp, watch } from './app.js';
 import { offerToLeave } from './background.js';
 import { tell, updateConfig } from './bridge.js';
 import { setUpControls, showControls } from './controls.js';
@@ -10,7 +10,10 @@ import { showSales } from './sales.js';
 import { ask } from './server.js';
 import type { Session } from './session.js';
 
+const RETRY_MS = 1000;
+
 let session: Session | undefined;
+let retry: number | undefined;
 
 function showSettings(): void {
   document.documentElement.dataset.theme = chosen('theme') ?? '';
@@ -24,10 +27,11 @@ function showSettings(): void {
 }
 
 async function open(): Promise<void> {
+  clearTimeout(retry);
   // Asked for anew, since --replies may have been edited, or dev started with other flags.
-  const setup = await ask('setup', {});
-  const opened = await openApp(setup);
+  const opened = await ask('setup', {}).then(openApp).catch(waitForDev);
   if (!opened) return;
+  const { setup } = opened;
   session = opened;
   notify('dev');
   notify('backEnd');
@@ -40,6 +44,16 @@ async function open(): Promise<void> {
   showSetup(setup, opened.launch.fields.vk_app_id ?? '');
   void showSales(opened.fields);
   if (await watch(opened)) reopen();
+}
+
+// The controls may already name another user, so the old app must not stay.
+function waitForDev(error: unknown): undefined {
+  notifyOfError(error);
+  session = undefined;
+  closeApp();
+  void showSales(launchFields());
+  clearTimeout(retry);
+  retry = setTimeout(reopen, RETRY_MS);
 }
 
 function reopen(): void {
