@@ -1,29 +1,25 @@
-// Lets a socket connect anew just before a message. socket.io holds the message for as long as the
-// socket is down, so it goes out after the next handshake.
+// Watches the messages that the app sends, so that a renewal costs none of them.
 import { GAP_MS } from './socket-handshake.js';
 import type { WholeSocket } from './socket.types.js';
 
 export interface Renewal {
-  /** The server would refuse the message. */
-  isUrgent(): boolean;
-  /** It has been put off, and what held it back is over. */
-  isReady(): boolean;
+  /** Asked before each message. socket.io holds that one until the next handshake. */
+  shouldStart(): boolean;
   start(): void;
 }
 
-export function renewBeforeMessages(socket: WholeSocket, renewal: Renewal): void {
+export interface Messages {
+  /** Whether a new connection now would cut one off. */
+  areInFlight(): boolean;
+}
+
+export function watchMessages(socket: WholeSocket, renewal: Renewal): Messages {
   const emit = socket.emit.bind(socket);
   /** When the last message that asks for no acknowledgement was sent. */
   let toldAt = -Infinity;
 
-  function shouldRenew(): boolean {
-    // The server drops a message that reaches it in the same read as a DISCONNECT.
-    const isQuiet = performance.now() - toldAt > GAP_MS;
-    return socket.connected && (renewal.isUrgent() || (isQuiet && renewal.isReady()));
-  }
-
   socket.emit = (...args) => {
-    if (shouldRenew()) {
+    if (socket.connected && renewal.shouldStart()) {
       // Set aside, or a message from the app's `disconnect` listener would take them.
       const { flags } = socket;
       socket.flags = {};
@@ -35,5 +31,13 @@ export function renewBeforeMessages(socket: WholeSocket, renewal: Renewal): void
     const isCall = typeof args[args.length - 1] === 'function';
     if (!isCall) toldAt = performance.now();
     return emit(...args);
+  };
+
+  return {
+    areInFlight() {
+      // The server drops a message that reaches it in the same read as a DISCONNECT.
+      const hasJustTold = performance.now() - toldAt < GAP_MS;
+      return hasJustTold || Object.keys(socket.acks).length > 0;
+    },
   };
 }

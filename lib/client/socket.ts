@@ -2,7 +2,7 @@
 import { hearSocket } from './socket-events.js';
 import { takeOverHandshake } from './socket-handshake.js';
 import { socketLaunch } from './socket-launch.js';
-import { renewBeforeMessages } from './socket-messages.js';
+import { watchMessages } from './socket-messages.js';
 import { dropRepeatedBroadcasts } from './socket-recovery.js';
 import type { ClientSocket, Refusal, WholeSocket } from './socket.types.js';
 import type { VkClient } from './types.js';
@@ -51,6 +51,13 @@ function keepConnected(socket: WholeSocket, vk: VkClient): void {
     handshake.close();
     retry(MAX_MS.launch);
   });
+  const messages = watchMessages(socket, {
+    // No timer can renew in time in the background, or on a device that sleeps. And a timer may
+    // miss each moment between two calls.
+    shouldStart: () => launch.isUnfit() || (launch.isDue() && !shouldWait()),
+    start: reconnect,
+  });
+  const shouldWait = (): boolean => messages.areInFlight() && launch.canWait();
   let isWanted = false;
   let failures = 0;
   let timer: ReturnType<typeof setTimeout> | undefined;
@@ -95,9 +102,6 @@ function keepConnected(socket: WholeSocket, vk: VkClient): void {
     else checkAfter(TICK_MS);
   }
 
-  /** A new connection would cut off the calls that await an acknowledgement. */
-  const shouldWait = (): boolean => Object.keys(socket.acks).length > 0 && launch.canWait();
-
   function renew(): void {
     launch.markDue();
     if (shouldWait()) checkAfter(TICK_MS);
@@ -138,14 +142,6 @@ function keepConnected(socket: WholeSocket, vk: VkClient): void {
   }
 
   hearSocket(socket, { onConnect, onException, onConnectError, onDisconnect });
-
-  renewBeforeMessages(socket, {
-    // No timer can renew in time in the background, or on a device that sleeps.
-    isUrgent: () => launch.isUnfit(),
-    // And a timer may miss each moment between two calls.
-    isReady: () => launch.isDue() && !shouldWait(),
-    start: reconnect,
-  });
 
   // socket.io has no event for these two on a socket that is down.
   socket.connect = () => {

@@ -96,6 +96,26 @@ test('messages that are sent as the last answers come are not lost', async () =>
   expect(chat.heard).toEqual(['slow', 'slow', 1, 2, 'hi']);
 });
 
+test('a message that is sent just before the timer finds a fresh launch is not lost', async () => {
+  const set = setTimeout;
+  let beforeTick;
+  jest.spyOn(globalThis, 'setTimeout').mockImplementation((run, ms, ...rest) => {
+    if (!isSocketCode()) return set(run, ms, ...rest);
+    return set(() => {
+      beforeTick?.();
+      beforeTick = undefined;
+      run(...rest);
+    }, ms);
+  });
+  const { page, socket } = await connected();
+  skip(HOUR - 50_000);
+  await page.vk.getLaunch();
+  beforeTick = () => socket.emit('say', 'told');
+  await next(socket, 'connect');
+  await say(socket);
+  expect(chat.heard).toEqual(['told', 'hi']);
+});
+
 test("a call that renews keeps its timeout from the app's disconnect listener", async () => {
   const { socket } = await connected();
   socket.once('disconnect', () => socket.emit('say', 'bye'));
