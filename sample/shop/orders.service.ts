@@ -1,16 +1,19 @@
 import { Injectable } from '@nestjs/common';
 import type { VkOrderStatusChange, VkOrderStatusChangeReply } from 'nestjs-vk-auth/payments';
 import { DataSource, type EntityManager } from 'typeorm';
-import { insertOnce } from '../users/rows.js';
+import { insertOnce, lockRow } from '../users/rows.js';
 import { transaction } from '../users/transaction.js';
 import { ITEMS, lookUp } from './catalogue.js';
 import { Order } from './order.entity.js';
-import { Wallet } from './wallet.entity.js';
+import { Wallets } from './wallets.service.js';
 
 /** Sells coins. VK repeats a notification until it gets a reply, and copies can come together. */
 @Injectable()
 export class Orders {
-  constructor(private readonly db: DataSource) {}
+  constructor(
+    private readonly db: DataSource,
+    private readonly wallets: Wallets,
+  ) {}
 
   /** One transaction records the order and moves the coins. A repeat gets the first reply. */
   apply(order: VkOrderStatusChange, isTest: boolean): Promise<VkOrderStatusChangeReply> {
@@ -24,20 +27,14 @@ export class Orders {
     const row = { ...key, ...goods, vkId, coins: sold?.coins ?? 0, refunded };
 
     return transaction(this.db, async (manager) => {
-      // One copy inserts the row, and the others wait here until it has committed. A refund that
-      // overtakes its order inserts it too, so that nothing is granted later.
+      // One copy inserts the row, and the others wait here until it has committed.
       const created = await insertOnce(manager, Order, row);
-      const isNew = created !== undefined && !refunded;
-      if (isNew) await addCoins(manager, { vkId, isTest }, lookUp(ITEMS, order.item).coins);
-      const undone = refunded ? await takeBack(manager, key, vkId) : undefined;
-      const { id } = created ?? undone ?? (await manager.findOneByOrFail(Order, key));
-      return { order_id: order.order_id, app_order_id: Number(id) };
+      const stored = created ?? (await lockRow(manager, Order, key));
+      // A refund that overtakes its order has inserted the row, so nothing is granted later.
+      if (created && !refunded) await this.grant(manager, order, isTest);
+      if (refunded && !stored.refunded) await this.takeBack(manager, stored, vkId);
+      return { order_id: order.order_id, app_order_id: Number(stored.id) };
     });
-  }
-
-  async coinsOf(vkId: number, isTest: boolean): Promise<number> {
-    const wallet = await this.db.manager.findOneBy(Wallet, { vkId: String(vkId), isTest });
-    return Number(wallet?.coins ?? 0);
   }
 
   /** The user's last twenty, newest first. */
@@ -47,32 +44,20 @@ export class Orders {
     const where = { vkId: String(vkId) };
     return this.db.manager.find(Order, { select, where, order: { id: 'DESC' }, take: 20 });
   }
-}
 
-type Key = Pick<Order, 'appId' | 'isTest' | 'orderId'>;
-type Owner = Pick<Wallet, 'vkId' | 'isTest'>;
-type Paid = Pick<Order, 'id' | 'coins'> & { vk_id: string | null };
-
-/** Refunds the order, and gives it, unless that is done already. */
-async function takeBack(manager: EntityManager, key: Key, vkId: string): Promise<Paid | undefined> {
-  const where = { ...key, refunded: false };
-  const result = await manager.update(Order, where, { refunded: true }, { returning: '*' });
-  const paid = (result.raw as Paid[]).pop();
-  if (paid) await addCoins(manager, { vkId: paid.vk_id ?? vkId, isTest: key.isTest }, -paid.coins);
-  return paid;
-}
-
-/** TypeORM's own upsert can replace a number, but cannot add to it. */
-async function addCoins(manager: EntityManager, owner: Owner, coins: number): Promise<void> {
-  const row = { ...owner, coins: String(coins) };
-  const insert = manager.createQueryBuilder().insert().into(Wallet).values(row);
-  const [sql, values] = insert.getQueryAndParameters();
-  let changes = 'coins = wallets.coins + excluded.coins';
-  for (const { databaseName: name, ...column } of manager.getRepository(Wallet).metadata.columns) {
-    if (column.isUpdateDate) changes += `, "${name}" = DEFAULT`;
-    if (column.isVersion) changes += `, "${name}" = wallets."${name}" + 1`;
+  private async grant(
+    manager: EntityManager,
+    order: VkOrderStatusChange,
+    isTest: boolean,
+  ): Promise<void> {
+    const owner = { vkId: String(order.receiver_id), isTest };
+    await this.wallets.add(manager, owner, lookUp(ITEMS, order.item).coins);
   }
-  const upsert = `${sql} ON CONFLICT (vk_id, is_test) DO UPDATE SET ${changes} RETURNING 1`;
-  const { length } = await manager.query<unknown[]>(upsert, values);
-  if (length !== 1) throw new Error('The wallet was not changed, so the order is not confirmed.');
+
+  /** It goes by the stored order, since the catalogue may have changed. */
+  private async takeBack(manager: EntityManager, paid: Order, receiver: string): Promise<void> {
+    const { appId, isTest, orderId } = paid;
+    await manager.update(Order, { appId, isTest, orderId }, { refunded: true });
+    await this.wallets.add(manager, { vkId: paid.vkId ?? receiver, isTest }, -paid.coins);
+  }
 }

@@ -7,10 +7,11 @@ import { Subscription } from './subscription.entity.js';
 import { Subscriptions } from './subscriptions.service.js';
 import { WalletController } from './wallet.controller.js';
 import { Wallet } from './wallet.entity.js';
+import { Wallets } from './wallets.service.js';
 
 @Module({
   imports: [TypeOrmModule.forFeature([Order, Subscription, Wallet])],
   controllers: [PaymentsController, WalletController],
-  providers: [Orders, Subscriptions],
+  providers: [Orders, Subscriptions, Wallets],
 })
 export class ShopModule {}

@@ -4,7 +4,7 @@ import type {
   VkSubscriptionStatusChangeReply as Reply,
 } from 'nestjs-vk-auth/payments';
 import { DataSource, Not } from 'typeorm';
-import { insertOnce } from '../users/rows.js';
+import { insertOnce, lockRow } from '../users/rows.js';
 import { transaction } from '../users/transaction.js';
 import { lookUp, PLANS } from './catalogue.js';
 import { Subscription } from './subscription.entity.js';
@@ -28,8 +28,7 @@ export class Subscriptions {
     return transaction(this.db, async (manager) => {
       const created = await insertOnce(manager, Subscription, row);
       if (created && status !== 'cancelled') lookUp(PLANS, plan); // Its error undoes the insert.
-      const lock = { mode: 'pessimistic_write' } as const;
-      const known = created ?? (await manager.findOneOrFail(Subscription, { where, lock }));
+      const known = created ?? (await lockRow(manager, Subscription, where));
       if (!created && !isOutdated(state, known)) {
         const next = { ...state, nextBill: nextBill ?? known.nextBill };
         await manager.update(Subscription, where, next);

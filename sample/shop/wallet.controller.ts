@@ -4,6 +4,7 @@ import type { User } from '../users/users.service.js';
 import type { Order } from './order.entity.js';
 import { Orders } from './orders.service.js';
 import { type Running, Subscriptions } from './subscriptions.service.js';
+import { Wallets } from './wallets.service.js';
 
 interface Wallet {
   coins: number;
@@ -16,13 +17,14 @@ export class WalletController {
   constructor(
     private readonly orders: Orders,
     private readonly subscriptions: Subscriptions,
+    private readonly wallets: Wallets,
   ) {}
 
   /** What the caller has bought, and beside it what test mode gave. */
   @Get()
   async wallet(@VkUser() { vkId }: User): Promise<Wallet & { test: Wallet }> {
     const read = async (isTest: boolean): Promise<Wallet> => ({
-      coins: vkId === null ? 0 : await this.orders.coinsOf(vkId, isTest),
+      coins: vkId === null ? 0 : await this.wallets.coinsOf(vkId, isTest),
       vip: (await this.vipOf(vkId, isTest)) !== undefined,
     });
     return { ...(await read(false)), test: await read(true) };

@@ -1,4 +1,4 @@
-import type { EntityManager, ObjectLiteral, ObjectType } from 'typeorm';
+import type { EntityManager, FindOptionsWhere, ObjectLiteral, ObjectType } from 'typeorm';
 
 /** Inserts the row unless its key is taken, and gives it only if it did. */
 export async function insertOnce<Entity extends object>(
@@ -12,4 +12,13 @@ export async function insertOnce<Entity extends object>(
   // Only `raw` tells: TypeORM fills the rest for an ignored row too.
   const isInserted = (result.raw as unknown[]).length > 0;
   return isInserted ? (result.generatedMaps[0] as Entity) : undefined;
+}
+
+/** Reads a row that must exist, and keeps others from changing it until the commit. */
+export function lockRow<Entity extends object>(
+  manager: EntityManager,
+  entity: ObjectType<Entity>,
+  where: FindOptionsWhere<Entity>,
+): Promise<Entity> {
+  return manager.findOneOrFail(entity, { where, lock: { mode: 'pessimistic_write' } });
 }

@@ -103,6 +103,7 @@ describe("the app's migrations", () => {
 
 test.each([
   [{ schema: 'Own' }, 'Own.orders'],
+  [{ entityPrefix: 'own_' }, 'public.own_orders'],
   [{ synchronize: true, migrationsRun: false }, 'public.orders'],
   [{ isolationLevel: 'SERIALIZABLE' }, 'public.orders'],
 ])('it sells on a connection with %j', async (options, table) => {

@@ -229,10 +229,10 @@ test('each call makes a set number of round trips', async () => {
     ['known user', 1, () => read('/profile')],
     ['new user', 6, () => read('/profile', 100)],
     ['wallet', 5, () => read('/wallet')],
-    ['first order', 6, () => send({ order_id: 6, user_id: 100 })],
+    ['first order', 8, () => send({ order_id: 6, user_id: 100 })],
     ['later order', 6, () => send({ order_id: 7 })],
     ['repeat', 6, () => send({ order_id: 7 })],
-    ['refund', 7, () => send({ order_id: 7, status: 'refunded' })],
+    ['refund', 8, () => send({ order_id: 7, status: 'refunded' })],
     ['subscription', 5, () => send(vip)],
   ]) {
     trips = 0;

@@ -5,6 +5,7 @@ import { flush } from '@sentry/nestjs';
 import { AppModule } from './app.module.js';
 import { envelopes } from './envelopes.js';
 import { Orders } from './shop/orders.service.js';
+import { Wallets } from './shop/wallets.service.js';
 import { setUpSwagger } from './swagger.js';
 
 async function bootstrap() {
@@ -13,7 +14,10 @@ async function bootstrap() {
   await app.listen(0, '127.0.0.1');
   process.on('message', async ({ crash }: { crash?: string }) => {
     const fail = () => Promise.reject(new Error(crash));
-    if (crash) Object.assign(app.get(Orders), { apply: fail, coinsOf: fail });
+    if (crash) {
+      Object.assign(app.get(Orders), { apply: fail });
+      Object.assign(app.get(Wallets), { coinsOf: fail });
+    }
     await flush();
     process.send?.(envelopes);
   });
