@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { VkOrderStatusChange, VkOrderStatusChangeReply } from 'nestjs-vk-auth/payments';
 import { DataSource, type EntityManager } from 'typeorm';
-import { insertOnce, lockRow } from '../users/rows.js';
+import { insertOnce, lockRow, NO_RELATIONS, restore } from '../users/rows.js';
 import { transaction } from '../users/transaction.js';
 import { ITEMS, lookUp } from './catalogue.js';
 import { Order } from './order.entity.js';
+import { Wallet } from './wallet.entity.js';
 import { Wallets } from './wallets.service.js';
 
 /** Sells coins. VK repeats a notification until it gets a reply, and copies can come together. */
@@ -42,7 +43,8 @@ export class Orders {
     const key = { orderId: true, isTest: true };
     const select = { ...key, item: true, price: true, refunded: true, createdAt: true };
     const where = { vkId: String(vkId) };
-    return this.db.manager.find(Order, { select, where, order: { id: 'DESC' }, take: 20 });
+    const order = { id: 'DESC' } as const;
+    return this.db.manager.find(Order, { select, where, order, take: 20, ...NO_RELATIONS });
   }
 
   private async grant(
@@ -52,6 +54,7 @@ export class Orders {
   ): Promise<void> {
     const owner = { vkId: String(order.receiver_id), isTest };
     await this.wallets.add(manager, owner, lookUp(ITEMS, order.item).coins);
+    await restore(manager, Wallet, owner);
   }
 
   /** It goes by the stored order, since the catalogue may have changed. */

@@ -4,7 +4,7 @@ import type {
   VkSubscriptionStatusChangeReply as Reply,
 } from 'nestjs-vk-auth/payments';
 import { DataSource, Not } from 'typeorm';
-import { insertOnce, lockRow } from '../users/rows.js';
+import { insertOnce, lockRow, NO_RELATIONS, restore } from '../users/rows.js';
 import { transaction } from '../users/transaction.js';
 import { lookUp, PLANS } from './catalogue.js';
 import { Subscription } from './subscription.entity.js';
@@ -32,6 +32,7 @@ export class Subscriptions {
       if (!created && !isOutdated(state, known)) {
         const next = { ...state, nextBill: nextBill ?? known.nextBill };
         await manager.update(Subscription, where, next);
+        if (status !== 'cancelled') await restore(manager, Subscription, where);
       }
       return { subscription_id, app_order_id: Number(known.id) };
     });
@@ -42,6 +43,7 @@ export class Subscriptions {
     const found = await this.db.manager.findOne(Subscription, {
       where: { vkId: String(vkId), plan, isTest, status: Not('cancelled') },
       order: { isEnding: 'ASC', id: 'DESC' },
+      ...NO_RELATIONS,
     });
     return found ? { id: found.subscriptionId, isEnding: found.isEnding } : undefined;
   }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource, type EntityManager } from 'typeorm';
-import { insertOnce } from '../users/rows.js';
+import { insertOnce, NO_RELATIONS } from '../users/rows.js';
 import { Wallet } from './wallet.entity.js';
 
 /** A user has one wallet for live orders, and one for test orders. */
@@ -11,7 +11,8 @@ export class Wallets {
   constructor(private readonly db: DataSource) {}
 
   async coinsOf(vkId: number, isTest: boolean): Promise<number> {
-    const wallet = await this.db.manager.findOneBy(Wallet, { vkId: String(vkId), isTest });
+    const where = { vkId: String(vkId), isTest };
+    const wallet = await this.db.manager.findOne(Wallet, { where, ...NO_RELATIONS });
     return Number(wallet?.coins ?? 0);
   }
 

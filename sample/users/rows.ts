@@ -1,5 +1,8 @@
 import type { EntityManager, FindOptionsWhere, ObjectLiteral, ObjectType } from 'typeorm';
 
+/** For a find. An eager relation that you add would break its `lock` or its `take`. */
+export const NO_RELATIONS = { loadEagerRelations: false } as const;
+
 /** Inserts the row unless its key is taken, and gives it only if it did. */
 export async function insertOnce<Entity extends object>(
   manager: EntityManager,
@@ -14,11 +17,22 @@ export async function insertOnce<Entity extends object>(
   return isInserted ? (result.generatedMaps[0] as Entity) : undefined;
 }
 
-/** Reads a row that must exist, and keeps others from changing it until the commit. */
+/** Reads a row, even a soft-deleted one, and keeps others from changing it until the commit. */
 export function lockRow<Entity extends object>(
   manager: EntityManager,
   entity: ObjectType<Entity>,
   where: FindOptionsWhere<Entity>,
 ): Promise<Entity> {
-  return manager.findOneOrFail(entity, { where, lock: { mode: 'pessimistic_write' } });
+  const lock = { mode: 'pessimistic_write' } as const;
+  return manager.findOneOrFail(entity, { where, lock, withDeleted: true, ...NO_RELATIONS });
+}
+
+/** Undoes a soft delete, if you have given the entity a `@DeleteDateColumn()`. */
+export async function restore<Entity extends object>(
+  manager: EntityManager,
+  entity: ObjectType<Entity>,
+  where: FindOptionsWhere<Entity>,
+): Promise<void> {
+  const rows = manager.getRepository(entity);
+  if (rows.metadata.deleteDateColumn) await rows.restore(where);
 }

@@ -1,7 +1,7 @@
 import { ForbiddenException, Injectable } from '@nestjs/common';
 import type { VkLaunchParams } from 'nestjs-vk-auth';
 import { DataSource } from 'typeorm';
-import { insertOnce } from './rows.js';
+import { insertOnce, NO_RELATIONS } from './rows.js';
 import { transaction } from './transaction.js';
 import { UserEntity } from './user.entity.js';
 
@@ -22,19 +22,21 @@ export interface User extends Account {
 export class Users {
   constructor(private readonly db: DataSource) {}
 
-  /** Finds or creates the user, and gives `null` for a banned one. */
+  /** Finds or creates the user, and gives `null` for one who is banned or soft-deleted. */
   async load({ vkId, okId }: Account): Promise<User | null> {
     if (!vkId && !okId) return null;
-    const id = vkId ? { vkId: String(vkId) } : { okId: String(okId) };
+    const where = vkId ? { vkId: String(vkId) } : { okId: String(okId) };
+    const select = { id: true, firstSeen: true, phone: true, banned: true };
+    const options = { where, select, ...NO_RELATIONS };
     // Find first: an upsert would write, and use up an id, on every request.
     const row =
-      (await this.db.manager.findOneBy(UserEntity, id)) ??
+      (await this.db.manager.findOne(UserEntity, options)) ??
       (await transaction(this.db, async (manager) => {
         // A new user's first requests come together, and only one of them inserts the row.
-        const created = await insertOnce(manager, UserEntity, id);
-        return created ?? manager.findOneByOrFail(UserEntity, id);
+        const created = await insertOnce(manager, UserEntity, where);
+        return created ?? manager.findOne(UserEntity, options);
       }));
-    if (row.banned) return null;
+    if (!row || row.banned) return null;
     return { id: row.id, vkId, okId, firstSeen: row.firstSeen, phone: row.phone };
   }
 

@@ -1,0 +1,129 @@
+// The users and the shop, once the user has added to their entities.
+import {
+  Column,
+  CreateDateColumn,
+  DeleteDateColumn,
+  Entity,
+  getMetadataArgsStorage,
+  ManyToOne,
+  PrimaryGeneratedColumn,
+  UpdateDateColumn,
+  VersionColumn,
+} from 'typeorm';
+import { Order } from '../../sample/shop/order.entity.js';
+import { Subscription } from '../../sample/shop/subscription.entity.js';
+import { Wallet } from '../../sample/shop/wallet.entity.js';
+import { UserEntity } from '../../sample/users/user.entity.js';
+import { useDatabases } from '../support/databases.js';
+import { startHost } from '../support/host.js';
+import { launch } from '../support/launches.js';
+import { SUBSCRIPTION } from '../support/webhook.js';
+
+const ENTITIES = [UserEntity, Order, Wallet, Subscription];
+const REFUND = { status: 'refunded' };
+const VIP = { ...SUBSCRIPTION, item_id: 'vip_month', subscription_id: 9 };
+
+@Entity('notes')
+class Note {
+  @PrimaryGeneratedColumn() declare id: number;
+  @ManyToOne(() => UserEntity, { eager: true }) declare author: UserEntity;
+}
+
+@Entity('campaigns')
+class Campaign {
+  @PrimaryGeneratedColumn() declare id: number;
+}
+
+const db = useDatabases();
+
+/** Starts an app whose four entities all have what `decorate` adds. */
+function startWith(decorate) {
+  const { columns, relations } = getMetadataArgsStorage();
+  const lengths = [columns.length, relations.length];
+  db.after(() => ([columns.length, relations.length] = lengths));
+  for (const { prototype } of ENTITIES) decorate(prototype);
+  return startHost(db, { entities: [Note, Campaign], synchronize: true, migrationsRun: false });
+}
+
+async function expectToSellAndTakeBack(host) {
+  for (const notification of [{}, {}, VIP, VIP]) {
+    expect(await host.send(notification)).toHaveProperty('response');
+  }
+  expect(await host.read('/wallet')).toMatchObject({ coins: 100, vip: true });
+  const replies = await Promise.all(['/profile', '/wallet/orders'].map((path) => host.read(path)));
+  expect(replies[1].orders).toHaveLength(1);
+  expect(JSON.stringify(replies)).not.toMatch(/note|campaign/);
+  await host.send(REFUND);
+  await host.send({ ...VIP, status: 'cancelled' });
+  expect(await host.read('/wallet')).toMatchObject({ coins: 0, vip: false });
+}
+
+test('columns of their own are kept up, and not published', async () => {
+  const host = await startWith((prototype) => {
+    CreateDateColumn()(prototype, 'made');
+    UpdateDateColumn()(prototype, 'changed');
+    VersionColumn({ default: 1 })(prototype, 'version');
+    Column('text', { default: 'private' })(prototype, 'note');
+  });
+  await expectToSellAndTakeBack(host);
+  expect(await db.rows('SELECT version, changed > made AS changed, note FROM wallets')).toEqual([
+    { version: 3, changed: true, note: 'private' },
+  ]);
+});
+
+test('eager relations break nothing, and are not loaded', async () => {
+  const queries = [];
+  const host = await startWith((prototype) =>
+    ManyToOne(() => Campaign, { eager: true })(prototype, 'campaign'),
+  );
+  host.source.logger.logQuery = (query) => queries.push(query);
+  await expectToSellAndTakeBack(host);
+  expect(queries.join()).toContain('"wallets"');
+  expect(queries.join()).not.toContain('JOIN');
+});
+
+describe('with soft deletes', () => {
+  let host;
+  const hide = (table) => db.query(`UPDATE ${table} SET deleted = now()`);
+  beforeEach(async () => {
+    host = await startWith((prototype) => DeleteDateColumn()(prototype, 'deleted'));
+  });
+
+  test('rows that are not deleted work as before', () => expectToSellAndTakeBack(host));
+
+  test('a deleted user is refused', async () => {
+    await host.read('/profile');
+    await hide('users');
+    const { body } = await host.get('/profile', launch()).expect(403);
+    expect(body.errorCode).toBe('VK_USER_REFUSED');
+  });
+
+  test('a purchase brings a deleted wallet back, and a refund does not', async () => {
+    await host.send();
+    await host.send({ order_id: 6 });
+    await hide('wallets');
+    await host.send(REFUND);
+    expect((await host.read('/wallet')).coins).toBe(0);
+    await host.send({ order_id: 7 });
+    expect((await host.read('/wallet')).coins).toBe(200);
+  });
+
+  test('a deleted order is not granted again, and can be refunded', async () => {
+    const reply = await host.send();
+    await hide('orders');
+    expect([await host.send(), (await host.read('/wallet')).coins]).toEqual([reply, 100]);
+    expect([await host.send(REFUND), (await host.read('/wallet')).coins]).toEqual([reply, 0]);
+  });
+
+  test.each([
+    ['chargeable', true],
+    ['cancelled', false],
+  ])('a deleted subscription that VK then calls %s', async (status, vip) => {
+    const reply = await host.send({ ...VIP, next_bill_time: new Date('2030-05-01') });
+    await hide('subscriptions');
+    expect((await host.read('/wallet')).vip).toBe(false);
+    const change = { ...VIP, status, next_bill_time: new Date('2030-06-01') };
+    expect(await host.send(change)).toEqual(reply);
+    expect((await host.read('/wallet')).vip).toBe(vip);
+  });
+});
