@@ -16,6 +16,8 @@ export class UserEntity {
   @Column('bigint', { name: 'vk_id', nullable: true }) declare vkId: string | null;
   @Column('bigint', { name: 'ok_id', nullable: true }) declare okId: string | null;
   @Column('timestamptz', { name: 'first_seen', default: () => 'now()' }) declare firstSeen: Date;
-  @Column('text', { nullable: true, transformer: UNLOGGED }) declare phone: string | null;
+  /** A find gives it only if `select` names it, so that a relation to the user cannot publish it. */
+  @Column('text', { nullable: true, select: false, transformer: UNLOGGED }) declare phone:
+    string | null;
   @Column('boolean', { default: false }) declare banned: boolean;
 }

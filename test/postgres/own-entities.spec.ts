@@ -82,6 +82,17 @@ test('eager relations break nothing, and are not loaded', async () => {
   expect(queries.join()).not.toContain('JOIN');
 });
 
+test("a relation to the user does not publish the user's phone number", async () => {
+  const host = await startWith(() => undefined);
+  const { id } = await host.read('/profile');
+  await db.query("UPDATE users SET phone = '7001'");
+  await host.source.manager.save(Note, { author: { id } });
+  const [note] = await host.source.manager.find(Note);
+  expect(note.author.vkId).toBe('42');
+  expect(JSON.stringify(note)).not.toContain('7001');
+  expect((await host.read('/profile')).phone).toBe('7001');
+});
+
 describe('with soft deletes', () => {
   let host;
   const hide = (table) => db.query(`UPDATE ${table} SET deleted = now()`);
