@@ -10,7 +10,7 @@ import { lookUp, PLANS } from './catalogue.js';
 import { Subscription } from './subscription.entity.js';
 
 /** One that has not ended. The front end needs VK's `id` to cancel or resume it. */
-export type Running = Pick<Subscription, 'id' | 'isEnding'>;
+export type Running = Pick<Subscription, 'id' | 'plan' | 'isTest' | 'isEnding'>;
 type State = Pick<Subscription, 'status' | 'nextBill' | 'isEnding'>;
 
 /** Only `cancelled` ends a subscription. A date does not: a regular charge may send nothing. */
@@ -38,19 +38,25 @@ export class Subscriptions {
     });
   }
 
-  /** Of several, one that goes on comes first. */
-  async find(vkId: number, plan: string, isTest: boolean): Promise<Running | undefined> {
-    const found = await this.db.manager.findOne(Subscription, {
-      where: { vkId: String(vkId), plan, isTest, status: Not('cancelled') },
+  /** Those of every plan. The ones that go on come first, and the newest first among them. */
+  async running(vkId: number, isTest: boolean): Promise<Running[]> {
+    const found = await this.db.manager.find(Subscription, {
+      where: { vkId: String(vkId), isTest, status: Not('cancelled') },
       order: { isEnding: 'ASC', id: 'DESC' },
       ...NO_RELATIONS,
     });
-    return found ? { id: found.subscriptionId, isEnding: found.isEnding } : undefined;
+    return found.map(({ subscriptionId, plan, isEnding }) => ({
+      id: subscriptionId,
+      plan,
+      isTest,
+      isEnding,
+    }));
   }
 }
 
-// A repeat can come after a newer notification, and VK does not number them. Where nothing shows
-// that one is old, it counts: a cancelled subscription can be resumed, and then the user has paid.
+// A repeat can come after a newer notification, and VK does not say which came first. Where
+// nothing shows that one is old, it counts: a cancelled subscription can be resumed, and then the
+// user has paid.
 function isOutdated({ status, nextBill, isEnding }: State, known: State): boolean {
   const gain = nextBill && known.nextBill && nextBill.getTime() - known.nextBill.getTime();
   if (gain) return gain < 0;

@@ -25,24 +25,30 @@ export class WalletController {
   async wallet(@VkUser() { vkId }: User): Promise<Wallet & { test: Wallet }> {
     const read = async (isTest: boolean): Promise<Wallet> => ({
       coins: vkId === null ? 0 : await this.wallets.coinsOf(vkId, isTest),
-      vip: (await this.vipOf(vkId, isTest)) !== undefined,
+      vip: vkId !== null && (await this.subscriptions.running(vkId, isTest)).length > 0,
     });
     return { ...(await read(false)), test: await read(true) };
   }
 
-  /** The caller's running subscription: the live one, else that of test mode. */
+  /** Every running subscription of the caller: the live ones, and then those of test mode. */
+  @Get('subscriptions')
+  async running(@VkUser() { vkId }: User): Promise<{ subscriptions: Running[] }> {
+    if (vkId === null) return { subscriptions: [] };
+    const live = await this.subscriptions.running(vkId, false);
+    return { subscriptions: [...live, ...(await this.subscriptions.running(vkId, true))] };
+  }
+
+  /** The first of those, for an app with one plan. */
   @Get('subscription')
-  async subscription(@VkUser() { vkId }: User): Promise<{ subscription: Running | null }> {
-    const found = (await this.vipOf(vkId, false)) ?? (await this.vipOf(vkId, true));
-    return { subscription: found ?? null };
+  async subscription(
+    @VkUser() user: User,
+  ): Promise<{ subscription: Pick<Running, 'id' | 'isEnding'> | null }> {
+    const [first] = (await this.running(user)).subscriptions;
+    return { subscription: first ? { id: first.id, isEnding: first.isEnding } : null };
   }
 
   @Get('orders')
   async recent(@VkUser() { vkId }: User): Promise<{ orders: Order[] }> {
     return { orders: vkId === null ? [] : await this.orders.recent(vkId) };
-  }
-
-  private async vipOf(vkId: number | null, isTest: boolean): Promise<Running | undefined> {
-    return vkId === null ? undefined : this.subscriptions.find(vkId, 'vip_month', isTest);
   }
 }

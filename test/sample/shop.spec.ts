@@ -1,4 +1,5 @@
 import { DataSource } from 'typeorm';
+import { PLANS } from '../../sample/shop/catalogue.js';
 import { transaction } from '../../sample/users/transaction.js';
 import { boot } from '../support/apps.js';
 import { runCli } from '../support/cli.js';
@@ -232,6 +233,24 @@ describe('the subscription', () => {
     await change({ ...ended, subscription_id: 8 });
     await change({ ...ended, notification_type: 'subscription_status_change_test' });
     expect(await wallet()).toEqual({ coins: 0, vip: true, test: EMPTY });
+  });
+
+  test('a second plan gives VIP too, and each subscription has an id to cancel it with', async () => {
+    PLANS.set('vip_week', { title: 'VIP for a week', price: 7, period: 7 });
+    await change({ ...paid, item_id: 'vip_week' }).finally(() => PLANS.delete('vip_week'));
+    expect((await wallet()).vip).toBe(true);
+    await server
+      .get('/wallet/subscription', launch())
+      .expect({ subscription: { id: '9', isEnding: false } });
+
+    await change({ ...paid, notification_type: 'subscription_status_change_test' });
+    await change({ ...ending, subscription_id: 10 });
+    await change({ ...ended, subscription_id: 11 });
+    expect((await server.get('/wallet/subscriptions', launch())).body.subscriptions).toEqual([
+      { id: '9', plan: 'vip_week', isTest: false, isEnding: false },
+      { id: '10', plan: 'vip_month', isTest: false, isEnding: true },
+      { id: '9', plan: 'vip_month', isTest: true, isEnding: false },
+    ]);
   });
 
   test('no other plan is sold', async () => {
