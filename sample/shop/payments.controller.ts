@@ -31,8 +31,8 @@ export class PaymentsController {
     switch (payment.notification_type) {
       case 'get_item':
       case 'get_item_test': {
-        const { title, price } = lookUp(ITEMS, payment.item);
-        return { title, price, item_id: payment.item } satisfies VkGetItemReply;
+        const { title, price, photo_url } = lookUp(ITEMS, payment.item);
+        return { title, price, photo_url, item_id: payment.item } satisfies VkGetItemReply;
       }
       case 'get_subscription':
       case 'get_subscription_test': {

@@ -1,5 +1,5 @@
 import { DataSource } from 'typeorm';
-import { PLANS } from '../../sample/shop/catalogue.js';
+import { ITEMS, PLANS } from '../../sample/shop/catalogue.js';
 import { transaction } from '../../sample/users/transaction.js';
 import { boot } from '../support/apps.js';
 import { runCli } from '../support/cli.js';
@@ -59,6 +59,16 @@ test.each([
   const run = await runCli(['pay', `${server.url}/vk/payments`, 'user_id=42', ...args]);
   expect(run).toMatchObject({ status: 0, stderr: '' });
   expect(await wallet()).toEqual(expected);
+});
+
+test.each([
+  ['get_item', ITEMS, { coins: 1 }],
+  ['get_subscription', PLANS, { period: 7 }],
+])('%s gives the photo_url of the catalogue', async (notification_type, list, rest) => {
+  const photo_url = 'https://app.example/hat.png';
+  list.set('hat', { title: 'A hat', price: 1, photo_url, ...rest });
+  const reply = await send({ notification_type, item: 'hat' }).finally(() => list.delete('hat'));
+  expect(reply.response.photo_url).toBe(photo_url);
 });
 
 describe('coins', () => {
