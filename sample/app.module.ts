@@ -4,6 +4,7 @@ import { VkAuthModule } from 'nestjs-vk-auth';
 import { ApiController } from './api.controller.js';
 import { DatabaseModule } from './database/database.module.js';
 import { EmbeddedDatabaseModule } from './embedded-database/embedded-database.module.js';
+import { GameController } from './game.controller.js';
 import { readSettings, type Settings } from './settings.js';
 import { ShopModule } from './shop/shop.module.js';
 import { UsersModule } from './users/users.module.js';
@@ -27,6 +28,6 @@ import { accountOf, Users } from './users/users.service.js';
     UsersModule,
     ShopModule,
   ],
-  controllers: [ApiController],
+  controllers: [ApiController, GameController],
 })
 export class AppModule {}

@@ -30,6 +30,7 @@ async function start(): Promise<void> {
   app.useStaticAssets(folderOf('nestjs-vk-auth/client'), { prefix: '/vk-client' });
   const config = app.get<ConfigService<Settings, true>>(ConfigService);
   const isDemo = config.get<boolean>('isDemo');
+  if (isDemo) process.env.SHOP_TEST_GOODS ??= 'true'; // A local VK makes test orders.
   app.use('/dev-command', async (_: unknown, response: Response) => {
     response.type('text').send(devCommand(await app.getUrl(), isDemo));
   });

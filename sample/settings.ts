@@ -46,7 +46,7 @@ function checkEnvFile(env: NodeJS.ProcessEnv): void {
   if (text.includes('\0')) throw new Error('.env is saved as UTF-16. Save it as UTF-8.');
   for (const [name] of text
     .replace(/#.*/g, '')
-    .matchAll(/\b(?:VK_APP_ID|VK_APP_SECRET|VK_TTL_SECONDS|DATABASE_URL)\b/gi)) {
+    .matchAll(/\b(?:VK_APP_ID|VK_APP_SECRET|VK_TTL_SECONDS|DATABASE_URL|SHOP_TEST_GOODS)\b/gi)) {
     const expected = name.toUpperCase();
     if (env[expected] === undefined)
       throw new Error(`In .env, write ${expected}=value on a line of its own.`);

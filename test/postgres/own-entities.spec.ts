@@ -13,6 +13,7 @@ import {
 import { Order } from '../../sample/shop/order.entity.js';
 import { Subscription } from '../../sample/shop/subscription.entity.js';
 import { Wallet } from '../../sample/shop/wallet.entity.js';
+import { Wallets } from '../../sample/shop/wallets.service.js';
 import { UserEntity } from '../../sample/users/user.entity.js';
 import { useDatabases } from '../support/databases.js';
 import { startHost } from '../support/host.js';
@@ -45,6 +46,8 @@ function startWith(decorate) {
   return startHost(db, { entities: [Note, Campaign], synchronize: true, migrationsRun: false });
 }
 
+const spend = (host, coins) => host.app.get(Wallets).spend({ vkId: 42, okId: null }, coins);
+
 async function expectToSellAndTakeBack(host) {
   for (const notification of [{}, {}, VIP, VIP]) {
     expect(await host.send(notification)).toHaveProperty('response');
@@ -53,9 +56,10 @@ async function expectToSellAndTakeBack(host) {
   const replies = await Promise.all(['/profile', '/wallet/orders'].map((path) => host.read(path)));
   expect(replies[1].orders).toHaveLength(1);
   expect(JSON.stringify(replies)).not.toMatch(/note|campaign/);
+  await spend(host, 10);
   await host.send(REFUND);
   await host.send({ ...VIP, status: 'cancelled' });
-  expect(await host.read('/wallet')).toMatchObject({ coins: 0, vip: false });
+  expect(await host.read('/wallet')).toMatchObject({ coins: -10, vip: false });
 }
 
 test('columns of their own are kept up, and not published', async () => {
@@ -67,7 +71,7 @@ test('columns of their own are kept up, and not published', async () => {
   });
   await expectToSellAndTakeBack(host);
   expect(await db.rows('SELECT version, changed > made AS changed, note FROM wallets')).toEqual([
-    { version: 3, changed: true, note: 'private' },
+    { version: 4, changed: true, note: 'private' },
   ]);
 });
 
@@ -115,6 +119,7 @@ describe('with soft deletes', () => {
     await hide('wallets');
     await host.send(REFUND);
     expect((await host.read('/wallet')).coins).toBe(0);
+    await expect(spend(host, 1)).rejects.toThrow('Not enough coins');
     await host.send({ order_id: 7 });
     expect((await host.read('/wallet')).coins).toBe(200);
   });

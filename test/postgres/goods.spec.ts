@@ -1,0 +1,86 @@
+// What is bought can be used.
+import request from 'supertest';
+import { GameController } from '../../sample/game.controller.js';
+import { Wallets } from '../../sample/shop/wallets.service.js';
+import { transaction } from '../../sample/users/transaction.js';
+import { headersOf } from '../support/apps.js';
+import { useDatabases } from '../support/databases.js';
+import { startHost } from '../support/host.js';
+import { launch } from '../support/launches.js';
+import { times } from '../support/shop.js';
+
+const USER = { vkId: 42, okId: null };
+const ON_OK = { vk_client: 'ok', vk_ok_user_id: 42 };
+const TEST_ORDER = { notification_type: 'order_status_change_test' };
+
+const db = useDatabases();
+let host;
+const start = (options = {}) => startHost(db, options, { controllers: [GameController] });
+beforeEach(async () => void (host = await start()));
+afterEach(() => void delete process.env.SHOP_TEST_GOODS);
+
+test('a wrong SHOP_TEST_GOODS stops the start', async () => {
+  process.env.SHOP_TEST_GOODS = 'yes';
+  await expect(start()).rejects.toThrow('SHOP_TEST_GOODS must be true or false');
+});
+
+describe('spending', () => {
+  const hint = (at = host, fields = {}) =>
+    request(at.url)
+      .post('/game/hint')
+      .set(headersOf(launch(fields)));
+  const coins = async () => (await host.read('/wallet')).coins;
+  const spend = (...args) => host.app.get(Wallets).spend(USER, ...args);
+
+  test.each(['READ COMMITTED', 'SERIALIZABLE'])(
+    'twenty requests at once, with coins for five, give five successes under %s',
+    async (isolationLevel) => {
+      const hosts = [host, await start({ isolationLevel })];
+      await host.send();
+      const replies = await times(20, (i) => hint(hosts[i % 2]));
+      const statuses = replies.map(({ status }) => status).sort();
+      expect(statuses).toEqual([...Array(5).fill(201), ...Array(15).fill(402)]);
+      expect(await coins()).toBe(0);
+    },
+  );
+
+  test("nobody spends another user's coins", async () => {
+    await host.send();
+    for (const other of [{ vk_user_id: 7 }, ON_OK]) {
+      expect((await hint(host, other).expect(402)).body.errorCode).toBe('NOT_ENOUGH_COINS');
+    }
+    expect(await coins()).toBe(100);
+  });
+
+  test("it is stored together with the caller's own write, or not at all", async () => {
+    await db.query('CREATE TABLE hats (name text UNIQUE)');
+    await host.send();
+    const buy = (name, price) =>
+      transaction(host.source, async (manager) => {
+        await spend(price, manager);
+        await manager.query('INSERT INTO hats VALUES ($1)', [name]);
+      });
+    await buy('red', 30);
+    await expect(buy('red', 30)).rejects.toThrow('duplicate key');
+    await expect(buy('blue', 71)).rejects.toThrow('Not enough coins');
+    expect([await coins(), await db.rows('TABLE hats')]).toEqual([70, [{ name: 'red' }]]);
+  });
+
+  test.each([0, -20, 0.5, NaN, Infinity, '20', undefined])(
+    '%p coins are refused',
+    async (price) => {
+      await host.send();
+      await expect(spend(price)).rejects.toThrow('whole number');
+      expect(await coins()).toBe(100);
+    },
+  );
+
+  test('test coins count only with SHOP_TEST_GOODS, and then go first', async () => {
+    await host.send(TEST_ORDER);
+    await hint().expect(402);
+    process.env.SHOP_TEST_GOODS = 'true';
+    await host.send();
+    for (let i = 0; i < 6; i++) await hint().expect(201);
+    expect(await host.read('/wallet')).toMatchObject({ coins: 80, test: { coins: 0 } });
+  });
+});
