@@ -1,5 +1,6 @@
-import { Controller, Post, UseGuards } from '@nestjs/common';
+import { Controller, Get, Post, UseGuards } from '@nestjs/common';
 import { VkLaunchGuard, VkUser } from 'nestjs-vk-auth';
+import { VipGuard } from './shop/vip.guard.js';
 import { Wallets } from './shop/wallets.service.js';
 import type { User } from './users/users.service.js';
 
@@ -13,5 +14,11 @@ export class GameController {
   async hint(@VkUser() user: User): Promise<{ hint: string }> {
     await this.wallets.spend(user, 20);
     return { hint: 'Look behind the waterfall.' };
+  }
+
+  @Get('lounge')
+  @UseGuards(VipGuard)
+  lounge(): { greeting: string } {
+    return { greeting: 'Welcome to the VIP lounge.' };
   }
 }

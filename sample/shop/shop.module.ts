@@ -6,6 +6,7 @@ import { PaymentsController } from './payments.controller.js';
 import { Subscription } from './subscription.entity.js';
 import { Subscriptions } from './subscriptions.service.js';
 import { modesThatCount } from './test-goods.js';
+import { VipGuard } from './vip.guard.js';
 import { WalletController } from './wallet.controller.js';
 import { Wallet } from './wallet.entity.js';
 import { Wallets } from './wallets.service.js';
@@ -13,8 +14,8 @@ import { Wallets } from './wallets.service.js';
 @Module({
   imports: [TypeOrmModule.forFeature([Order, Subscription, Wallet])],
   controllers: [PaymentsController, WalletController],
-  providers: [Orders, Subscriptions, Wallets],
-  exports: [Wallets],
+  providers: [Orders, Subscriptions, VipGuard, Wallets],
+  exports: [Subscriptions, VipGuard, Wallets],
 })
 export class ShopModule implements OnModuleInit {
   onModuleInit(): void {

@@ -3,11 +3,13 @@ import type {
   VkSubscriptionStatusChange as Change,
   VkSubscriptionStatusChangeReply as Reply,
 } from 'nestjs-vk-auth/payments';
-import { DataSource, Not } from 'typeorm';
+import { DataSource, In, Not } from 'typeorm';
 import { insertOnce, lockRow, NO_RELATIONS, restore } from '../users/rows.js';
 import { transaction } from '../users/transaction.js';
+import type { Account } from '../users/users.service.js';
 import { lookUp, PLANS } from './catalogue.js';
 import { Subscription } from './subscription.entity.js';
+import { modesThatCount } from './test-goods.js';
 
 /** One that has not ended. The front end needs VK's `id` to cancel or resume it. */
 export type Running = Pick<Subscription, 'id' | 'plan' | 'isTest' | 'isEnding'>;
@@ -36,6 +38,17 @@ export class Subscriptions {
       }
       return { subscription_id, app_order_id: Number(known.id) };
     });
+  }
+
+  /** Whether the user has a running plan that counts. */
+  async isVip({ vkId }: Account): Promise<boolean> {
+    if (!vkId) return false;
+    const where = {
+      vkId: String(vkId),
+      isTest: In(modesThatCount()),
+      status: Not('cancelled' as const),
+    };
+    return this.db.manager.exists(Subscription, { where, ...NO_RELATIONS });
   }
 
   /** Those of every plan. The ones that go on come first, and the newest first among them. */

@@ -1,6 +1,11 @@
 // What is bought can be used.
+import { Controller, Get, UseGuards } from '@nestjs/common';
+import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
+import { VkLaunchGuard } from 'nestjs-vk-auth';
+import { io } from 'socket.io-client';
 import request from 'supertest';
 import { GameController } from '../../sample/game.controller.js';
+import { VipGuard } from '../../sample/shop/vip.guard.js';
 import { Wallets } from '../../sample/shop/wallets.service.js';
 import { transaction } from '../../sample/users/transaction.js';
 import { headersOf } from '../support/apps.js';
@@ -8,6 +13,7 @@ import { useDatabases } from '../support/databases.js';
 import { startHost } from '../support/host.js';
 import { launch } from '../support/launches.js';
 import { times } from '../support/shop.js';
+import { SUBSCRIPTION } from '../support/webhook.js';
 
 const USER = { vkId: 42, okId: null };
 const ON_OK = { vk_client: 'ok', vk_ok_user_id: 42 };
@@ -82,5 +88,69 @@ describe('spending', () => {
     await host.send();
     for (let i = 0; i < 6; i++) await hint().expect(201);
     expect(await host.read('/wallet')).toMatchObject({ coins: 80, test: { coins: 0 } });
+  });
+});
+
+describe('VipGuard', () => {
+  const VIP = { ...SUBSCRIPTION, item_id: 'vip_month', subscription_id: 9 };
+  const lounge = (fields = {}) => host.get('/game/lounge', launch(fields));
+
+  test('lets in a subscriber until the plan has ended, and nobody else', async () => {
+    expect((await lounge().expect(403)).body.errorCode).toBe('VIP_REQUIRED');
+    await host.send(VIP);
+    await lounge().expect(200);
+    for (const other of [{ vk_user_id: 7 }, ON_OK]) await lounge(other).expect(403);
+    await host.get('/game/lounge').expect(401);
+    await host.send({ ...VIP, status: 'active', pending_cancel: 1 });
+    await lounge().expect(200);
+    await host.send({ ...VIP, status: 'cancelled' });
+    await lounge().expect(403);
+  });
+
+  test('passes any plan', async () => {
+    await host.send(VIP);
+    await db.query("UPDATE subscriptions SET plan = 'vip_week'");
+    await lounge().expect(200);
+  });
+
+  test('passes a test plan only with SHOP_TEST_GOODS', async () => {
+    await host.send({ ...VIP, notification_type: 'subscription_status_change_test' });
+    await lounge().expect(403);
+    process.env.SHOP_TEST_GOODS = 'true';
+    await lounge().expect(200);
+  });
+
+  test("takes the user from the app's own guard, and refuses where there is none", async () => {
+    const as = (user) => ({
+      canActivate: (context) =>
+        Boolean(Object.assign(context.switchToHttp().getRequest(), { user })),
+    });
+    @Controller()
+    class Routes {
+      @Get('token') @UseGuards(as(USER), VipGuard) token() {}
+      @Get('admin') @UseGuards(as({ name: 'admin' }), VipGuard) admin() {}
+      @Get('early') @UseGuards(VipGuard, VkLaunchGuard) early() {}
+    }
+    const own = await startHost(db, {}, { controllers: [Routes] });
+    await own.send(VIP);
+    await own.get('/token').expect(200);
+    for (const path of ['/admin', '/early']) await own.get(path, launch()).expect(403);
+  });
+
+  test('guards a gateway', async () => {
+    @WebSocketGateway()
+    @UseGuards(VkLaunchGuard, VipGuard)
+    class Lounge {
+      @SubscribeMessage('enter') enter() {
+        return 'welcome';
+      }
+    }
+    const own = await startHost(db, {}, { providers: [Lounge] });
+    const socket = io(own.url, { extraHeaders: headersOf(launch()) });
+    db.after(() => socket.close());
+    const refusal = new Promise((done) => socket.once('exception', done).emit('enter'));
+    expect(await refusal).toMatchObject({ message: 'Forbidden resource' });
+    await own.send(VIP);
+    expect(await socket.emitWithAck('enter')).toBe('welcome');
   });
 });
