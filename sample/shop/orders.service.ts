@@ -1,20 +1,46 @@
 import { Injectable } from '@nestjs/common';
-import type { VkOrderStatusChange, VkOrderStatusChangeReply } from 'nestjs-vk-auth/payments';
-import { DataSource, type EntityManager } from 'typeorm';
+import {
+  type VkGetItemReply,
+  type VkOrderStatusChange,
+  type VkOrderStatusChangeReply,
+  VkPaymentError,
+} from 'nestjs-vk-auth/payments';
+import {
+  DataSource,
+  type EntityManager,
+  type FindManyOptions,
+  type FindOptionsWhere,
+  In,
+} from 'typeorm';
 import { insertOnce, lockRow, NO_RELATIONS, restore } from '../users/rows.js';
 import { transaction } from '../users/transaction.js';
+import type { Account } from '../users/users.service.js';
 import { ITEMS, lookUp } from './catalogue.js';
 import { Order } from './order.entity.js';
+import { modesThatCount } from './test-goods.js';
 import { Wallet } from './wallet.entity.js';
 import { Wallets } from './wallets.service.js';
 
-/** Sells coins. VK repeats a notification until it gets a reply, and copies can come together. */
+/** An item that is owned once. */
+export type Owned = Pick<Order, 'item' | 'isTest'>;
+
+/** Sells items. VK repeats a notification until it gets a reply, and copies can come together. */
 @Injectable()
 export class Orders {
   constructor(
     private readonly db: DataSource,
     private readonly wallets: Wallets,
   ) {}
+
+  /** What VK shows in its dialog. */
+  async offer(item: string, receiverId: number, isTest: boolean): Promise<VkGetItemReply> {
+    const { title, price, photo_url, isOwnedOnce } = lookUp(ITEMS, item);
+    const offer = { title, price, photo_url, item_id: item };
+    if (!isOwnedOnce) return offer;
+    const earlier = paidOrders({ vkId: String(receiverId), isTest, item });
+    if (await this.db.manager.exists(Order, earlier)) throw alreadyOwned();
+    return { ...offer, expiration: 0 }; // Or VK may keep this answer, and offer the item again.
+  }
 
   /** One transaction records the order and moves the coins. A repeat gets the first reply. */
   apply(order: VkOrderStatusChange, isTest: boolean): Promise<VkOrderStatusChangeReply> {
@@ -38,6 +64,23 @@ export class Orders {
     });
   }
 
+  /** Whether the user has bought this item, and has had no refund for it. */
+  async owns({ vkId }: Account, item: string): Promise<boolean> {
+    if (!vkId || !item) return false;
+    const where = { vkId: String(vkId), isTest: In(modesThatCount()), item };
+    return this.db.manager.exists(Order, paidOrders(where));
+  }
+
+  /** The user's items that are owned once, of both modes. */
+  async owned(vkId: number): Promise<Owned[]> {
+    const names = [...ITEMS.keys()].filter((name) => ITEMS.get(name)?.isOwnedOnce);
+    const orders = await this.db.manager.find(
+      Order,
+      paidOrders({ vkId: String(vkId), item: In(names) }),
+    );
+    return orders.map(({ item, isTest }) => ({ item, isTest }));
+  }
+
   /** The user's last twenty, newest first. */
   recent(vkId: number): Promise<Order[]> {
     const key = { orderId: true, isTest: true };
@@ -53,8 +96,13 @@ export class Orders {
     isTest: boolean,
   ): Promise<void> {
     const owner = { vkId: String(order.receiver_id), isTest };
-    await this.wallets.add(manager, owner, lookUp(ITEMS, order.item).coins);
+    const { coins = 0, isOwnedOnce } = lookUp(ITEMS, order.item);
+    await this.wallets.add(manager, owner, coins);
     await restore(manager, Wallet, owner);
+    if (!isOwnedOnce) return;
+    // Two dialogs can be open at once. Their orders take turns, since `add` has locked the wallet.
+    const withThisOne = await manager.count(Order, paidOrders({ ...owner, item: order.item }));
+    if (withThisOne > 1) throw alreadyOwned();
   }
 
   /** It goes by the stored order, since the catalogue may have changed. */
@@ -63,4 +111,14 @@ export class Orders {
     await manager.update(Order, { appId, isTest, orderId }, { refunded: true });
     await this.wallets.add(manager, { vkId: paid.vkId ?? receiver, isTest }, -paid.coins);
   }
+}
+
+/** Only a refund takes an item away. A soft delete of its order does not. */
+function paidOrders(where: FindOptionsWhere<Order>): FindManyOptions<Order> {
+  return { where: { ...where, refunded: false }, withDeleted: true, ...NO_RELATIONS };
+}
+
+/** VK then cancels the order, and takes no votes. */
+function alreadyOwned(): VkPaymentError {
+  return new VkPaymentError(100, 'You already have this item');
 }

@@ -1,13 +1,12 @@
 import { Controller, Post } from '@nestjs/common';
 import {
-  type VkGetItemReply,
   type VkGetSubscriptionReply,
   VkPayment,
   VkPaymentError,
   type VkPaymentNotification,
   VkPaymentWebhook,
 } from 'nestjs-vk-auth/payments';
-import { ITEMS, lookUp, PLANS } from './catalogue.js';
+import { lookUp, PLANS } from './catalogue.js';
 import { Orders } from './orders.service.js';
 import { Subscriptions } from './subscriptions.service.js';
 
@@ -30,10 +29,8 @@ export class PaymentsController {
 
     switch (payment.notification_type) {
       case 'get_item':
-      case 'get_item_test': {
-        const { title, price, photo_url } = lookUp(ITEMS, payment.item);
-        return { title, price, photo_url, item_id: payment.item } satisfies VkGetItemReply;
-      }
+      case 'get_item_test':
+        return this.orders.offer(payment.item, payment.receiver_id, isTest);
       case 'get_subscription':
       case 'get_subscription_test': {
         const item_id = payment.item; // Later notifications name the plan only by this.

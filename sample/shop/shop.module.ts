@@ -15,7 +15,7 @@ import { Wallets } from './wallets.service.js';
   imports: [TypeOrmModule.forFeature([Order, Subscription, Wallet])],
   controllers: [PaymentsController, WalletController],
   providers: [Orders, Subscriptions, VipGuard, Wallets],
-  exports: [Subscriptions, VipGuard, Wallets],
+  exports: [Orders, Subscriptions, VipGuard, Wallets],
 })
 export class ShopModule implements OnModuleInit {
   onModuleInit(): void {

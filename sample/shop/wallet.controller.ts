@@ -2,7 +2,7 @@ import { Controller, Get, UseGuards } from '@nestjs/common';
 import { VkLaunchGuard, VkUser } from 'nestjs-vk-auth';
 import type { User } from '../users/users.service.js';
 import type { Order } from './order.entity.js';
-import { Orders } from './orders.service.js';
+import { Orders, type Owned } from './orders.service.js';
 import { type Running, Subscriptions } from './subscriptions.service.js';
 import { Wallets } from './wallets.service.js';
 
@@ -45,6 +45,11 @@ export class WalletController {
   ): Promise<{ subscription: Pick<Running, 'id' | 'isEnding'> | null }> {
     const [first] = (await this.running(user)).subscriptions;
     return { subscription: first ? { id: first.id, isEnding: first.isEnding } : null };
+  }
+
+  @Get('items')
+  async items(@VkUser() { vkId }: User): Promise<{ items: Owned[] }> {
+    return { items: vkId === null ? [] : await this.orders.owned(vkId) };
   }
 
   @Get('orders')

@@ -5,6 +5,7 @@ import { VkLaunchGuard } from 'nestjs-vk-auth';
 import { io } from 'socket.io-client';
 import request from 'supertest';
 import { GameController } from '../../sample/game.controller.js';
+import { Orders } from '../../sample/shop/orders.service.js';
 import { VipGuard } from '../../sample/shop/vip.guard.js';
 import { Wallets } from '../../sample/shop/wallets.service.js';
 import { transaction } from '../../sample/users/transaction.js';
@@ -13,7 +14,7 @@ import { useDatabases } from '../support/databases.js';
 import { startHost } from '../support/host.js';
 import { launch } from '../support/launches.js';
 import { times } from '../support/shop.js';
-import { SUBSCRIPTION } from '../support/webhook.js';
+import { error, SUBSCRIPTION } from '../support/webhook.js';
 
 const USER = { vkId: 42, okId: null };
 const ON_OK = { vk_client: 'ok', vk_ok_user_id: 42 };
@@ -152,5 +153,53 @@ describe('VipGuard', () => {
     expect(await refusal).toMatchObject({ message: 'Forbidden resource' });
     await own.send(VIP);
     expect(await socket.emitWithAck('enter')).toBe('welcome');
+  });
+});
+
+describe('an item that is owned once', () => {
+  const send = (fields = {}) => host.send({ item: 'no_ads', ...fields });
+  const owns = (user = USER, item = 'no_ads') => host.app.get(Orders).owns(user, item);
+  const ask = (fields = {}) => send({ notification_type: 'get_item', ...fields });
+  const OFFER = { response: { title: 'No ads', price: 15, item_id: 'no_ads', expiration: 0 } };
+  const OWNED = error(100, 'You already have this item', true);
+
+  test('is not offered again until it is refunded', async () => {
+    expect([await ask(), await owns()]).toEqual([OFFER, false]);
+    const reply = await send();
+    expect([await send(), await ask(), await owns()]).toEqual([reply, OWNED, true]);
+    expect(await host.read('/wallet/items')).toEqual({
+      items: [{ item: 'no_ads', isTest: false }],
+    });
+    await send({ status: 'refunded' });
+    expect([await send(), await ask(), await owns()]).toEqual([reply, OFFER, false]);
+    expect(await host.read('/wallet/items')).toEqual({ items: [] });
+    await send({ order_id: 6 });
+    expect(await owns()).toBe(true);
+  });
+
+  test('belongs to its receiver alone', async () => {
+    await send({ user_id: 7, receiver_id: 42 });
+    expect([await owns(), await ask({ user_id: 7, receiver_id: 42 })]).toEqual([true, OWNED]);
+    expect(await ask({ user_id: 7 })).toEqual(OFFER);
+    expect(await owns({ vkId: 7, okId: null })).toBe(false);
+    expect(await owns({ vkId: null, okId: 42 })).toBe(false);
+    for (const item of ['coins_100', null]) expect(await owns(USER, item)).toBe(false);
+    expect(await host.read('/wallet/items', ON_OK)).toEqual({ items: [] });
+  });
+
+  test('is charged once, though ten orders for it come together', async () => {
+    const replies = await times(10, (i) => send({ order_id: 1 + i }));
+    expect(replies.filter((reply) => !reply.response)).toEqual(Array(9).fill(OWNED));
+    expect(await db.rows('TABLE orders')).toHaveLength(1);
+  });
+
+  test('counts from test mode only with SHOP_TEST_GOODS, and can still be bought live', async () => {
+    await send(TEST_ORDER);
+    expect([await owns(), await ask({ notification_type: 'get_item_test' })]).toEqual([
+      false,
+      OWNED,
+    ]);
+    process.env.SHOP_TEST_GOODS = 'true';
+    expect([await owns(), await ask()]).toEqual([true, OFFER]);
   });
 });

@@ -56,6 +56,9 @@ async function expectToSellAndTakeBack(host) {
   const replies = await Promise.all(['/profile', '/wallet/orders'].map((path) => host.read(path)));
   expect(replies[1].orders).toHaveLength(1);
   expect(JSON.stringify(replies)).not.toMatch(/note|campaign/);
+  await host.send({ item: 'no_ads', order_id: 6 });
+  expect((await host.send({ item: 'no_ads', order_id: 7 })).error.error_code).toBe(100);
+  expect((await host.read('/wallet/items')).items).toEqual([{ item: 'no_ads', isTest: false }]);
   await spend(host, 10);
   await host.send(REFUND);
   await host.send({ ...VIP, status: 'cancelled' });
@@ -71,7 +74,7 @@ test('columns of their own are kept up, and not published', async () => {
   });
   await expectToSellAndTakeBack(host);
   expect(await db.rows('SELECT version, changed > made AS changed, note FROM wallets')).toEqual([
-    { version: 4, changed: true, note: 'private' },
+    { version: 5, changed: true, note: 'private' },
   ]);
 });
 
