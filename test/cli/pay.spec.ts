@@ -149,6 +149,21 @@ test.each([[[]], [['--subscription']]])('with %j, expiration may be 0', async (f
   expect((await pay(offering({ expiration: 0 }), flags)).steps).toBe('ok ok ok');
 });
 
+test('an item that its buyer cannot have twice is forged for another user', async () => {
+  const ask = (_, __, count) => (count === 2 ? error(100) : RIGHT.ask());
+  const { steps, forms } = await pay({ ask }, ['user_id=42']);
+  const [refused, offered, forged] = forms.slice(-3).map(({ user_id }) => user_id);
+  expect([steps, refused, forged]).toEqual(['ok ok ok', '42', offered]);
+  expect(offered).not.toBe('42');
+});
+
+test('an item that nobody is offered again fails the forged order', async () => {
+  const ask = (_, __, count) => (count === 1 ? RIGHT.ask() : error(19 + count));
+  const { steps, stdout } = await pay({ ask });
+  expect(steps).toBe('ok ok FAIL');
+  expect(stdout).toContain('out of stock');
+});
+
 test('an HTTP refusal of the forged order will do', async () => {
   expect((await pay({ forged: withStatus(403) })).steps).toBe('ok ok ok');
 });

@@ -53,6 +53,7 @@ test.each([
   [['item=coins_100'], { ...EMPTY, test: { coins: 100, vip: false } }],
   [['item=coins_100', '--live'], { coins: 100, vip: false, test: EMPTY }],
   [['item=coins_100', '--live', '--refund'], { ...EMPTY, test: EMPTY }],
+  [['item=no_ads', '--live', '--refund'], { ...EMPTY, test: EMPTY }],
   [['item=vip_month', '--subscription'], { ...EMPTY, test: { coins: 0, vip: true } }],
   [['item=vip_month', '--subscription', '--live'], { coins: 0, vip: true, test: EMPTY }],
 ])('it passes pay %j', async (args, expected) => {

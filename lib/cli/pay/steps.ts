@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { Failure } from '../purchase/failure.js';
 import type { Answer } from '../purchase/post.js';
-import { type Notification, Purchase } from '../purchase/purchase.js';
+import { newId, type Notification, type Order, Purchase } from '../purchase/purchase.js';
 import { type Members, refusalOf } from '../purchase/reply.js';
 
 const COPIES = 5;
@@ -38,10 +38,25 @@ export async function pay(purchase: Purchase): Promise<string> {
 
 export async function forge({ order }: Purchase): Promise<string> {
   // Asked for in earnest, so that nothing but its signature is wrong with this order.
-  const purchase = new Purchase(order);
-  await ask(purchase);
+  const purchase = await askAgain(order);
   const forger = { ...order.app, appSecret: randomBytes(10).toString('hex') };
   return `refused with ${refusalOf(await purchase.change('pay').send(forger))}`;
+}
+
+/** An item that is owned once is not offered to the user who has just bought it, so another asks. */
+async function askAgain(order: Order): Promise<Purchase> {
+  const offered = async (purchase: Purchase): Promise<Purchase> => {
+    await ask(purchase);
+    return purchase;
+  };
+  try {
+    return await offered(new Purchase(order));
+  } catch (refusal) {
+    if (!(refusal instanceof Failure)) throw refusal;
+    return offered(new Purchase({ ...order, userId: newId() })).catch(() => {
+      throw refusal;
+    });
+  }
 }
 
 export async function refund(purchase: Purchase): Promise<string> {

@@ -45,7 +45,7 @@ const LANGS = new Map(Object.entries({ en: 'en_US', uk: 'uk_UA', ua: 'uk_UA', be
 const DAY_MS = 86_400_000;
 
 // Far above VK's own ids, and still within a 32-bit column.
-const newId = (): number => randomInt(1_000_000_000, 2 ** 31);
+export const newId = (): number => randomInt(1_000_000_000, 2 ** 31);
 
 /** VK's side of one order or subscription: what it sends, and what it expects back. */
 export class Purchase {
