@@ -1,124 +1,116 @@
+import { checkPurchase, forgetPurchase, purchase } from './purchase.js';
 import { bridge, call } from './server.js';
-import { explain, isCancel, show, showResult } from './view.js';
+import { explain, setShown, show, showResult } from './view.js';
+import { refresh } from './wallet.js';
 
-const CHECK_MS = 8000;
-const PAUSE_MS = 1000;
-const UNSOLD_ON = /iphone|ipad/; // VK allows no virtual goods on iOS.
+const SUBSCRIPTION_BOX = 'VKWebAppShowSubscriptionBox';
 
-const buttons = document.getElementById('inside');
+const buttons = document.getElementById('shop');
 
-/** The subscription, as the server last gave it. */
-let known;
-let asked = 0;
-let shown = 0;
+const goesOn = ({ isEnding }) => !isEnding;
+const isSame = (one, other) => one.id === other.id && one.isTest === other.isTest;
 
-/** Shows what the server says, and gives the subscription. The page shows nothing else. */
-async function refresh() {
-  const turn = ++asked;
-  const paths = ['/wallet', '/wallet/subscription', '/profile'];
-  const [wallet, { subscription }, profile] = await Promise.all(paths.map((path) => call(path)));
-  if (turn < shown) return known; // A later answer has overtaken this one.
-  shown = turn;
-  known = subscription;
-
-  show('coins', wallet.coins);
-  show('vip', wallet.vip ? 'yes' : 'no');
-  show('test-coins', wallet.test.coins);
-  show('test-vip', wallet.test.vip ? 'yes' : 'no');
-  show('phone', profile.phone ?? 'not shared');
-  document.getElementById('verified').hidden = profile.phone === null;
-  document.getElementById('subscribe').hidden = subscription !== null;
-  document.getElementById('cancel').hidden = subscription?.isEnding !== false;
-  document.getElementById('resume').hidden = subscription?.isEnding !== true;
-  document.getElementById('ending').hidden = subscription?.isEnding !== true;
-  return known;
+async function buy(item) {
+  const keyOf = ({ isTest, orderId }) => `${isTest} ${orderId}`;
+  const known = await refresh();
+  if (known.items.some((owned) => owned.item === item)) return 'You already have this.';
+  const before = known.orders.map(keyOf);
+  return purchase('VKWebAppShowOrderBox', { type: 'item', item }, ({ orders }, reply) => {
+    const added = orders.filter((order) => !before.includes(keyOf(order)) && !order.refunded);
+    // A bridge that fails names no order. Then it is any new one, unless that is of another item.
+    const isOurs = (order) =>
+      reply?.order_id ? order.orderId === String(reply.order_id) : (order.item ?? item) === item;
+    return added.some(isOurs) && 'Done.';
+  });
 }
 
-/**
- * The bridge can fail after an order is paid, and report success before it is, or for one that never
- * is. So after any end but the user's own Cancel, the server is asked until `isGranted`.
- */
-async function purchase(method, params, isGranted) {
-  let failure;
-  const reply = await bridge.send(method, params).catch((error) => void (failure = error));
-  if (isCancel(failure)) throw failure;
-
-  showResult('shop-status', 'Checking with the server…');
-  let fault;
-  const deadline = Date.now() + CHECK_MS;
-  do {
-    try {
-      fault = undefined;
-      if (await isGranted(reply)) return 'Done.';
-    } catch (error) {
-      fault = error;
-    }
-    await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
-  } while (Date.now() < deadline);
-
-  const said = failure ? `${explain(failure)} ` : '';
-  const seen = fault
-    ? `The server cannot be asked. ${explain(fault)}`
-    : 'The server shows no change so far.';
-  return `${said}${seen} If you have paid, look again in a minute before you pay again.`;
+async function subscribe() {
+  if ((await refresh()).subscriptions.length > 0) return 'You already have VIP.';
+  const params = { action: 'create', item: 'vip_month' };
+  return purchase(SUBSCRIPTION_BOX, params, (now) => now.subscriptions.length > 0 && 'Done.');
 }
 
-const subscriptionBox = (params, isGranted) =>
-  purchase('VKWebAppShowSubscriptionBox', params, async () => isGranted(await refresh()));
-
-async function changeSubscription(action, isGranted) {
-  const id = (await refresh())?.id;
-  if (!id) return 'VIP has ended.';
-  return subscriptionBox({ action, subscription_id: id }, (now) => isGranted(now, id));
+async function cancel() {
+  const { subscriptions } = await refresh();
+  const chosen = subscriptions.find(goesOn);
+  if (!chosen) return subscriptions.length > 0 ? 'VIP is already cancelled.' : 'VIP has ended.';
+  return purchase(SUBSCRIPTION_BOX, { action: 'cancel', subscription_id: chosen.id }, (now) => {
+    const billed = now.subscriptions.filter(goesOn);
+    if (billed.some((one) => isSame(one, chosen))) return false;
+    if (billed.length === 0) return 'Done.';
+    return 'One subscription is cancelled, but you have another, which goes on. You can cancel that too.';
+  });
 }
 
-// Each asks the server first, since another tab or VK may have changed what the page shows. Each
-// gives the words for its end.
+async function resume() {
+  const { subscriptions } = await refresh();
+  if (subscriptions.length === 0) return 'VIP has ended.';
+  if (subscriptions.some(goesOn)) return 'You already have VIP.';
+  const params = { action: 'resume', subscription_id: subscriptions[0].id };
+  return purchase(SUBSCRIPTION_BOX, params, (now) => now.subscriptions.some(goesOn) && 'Done.');
+}
+
+async function spend() {
+  const { hint } = await call('/game/hint', {});
+  lookQuietly(); // The hint is paid for, so it is shown even if this read fails.
+  return `Your hint: ${hint}`;
+}
+
+async function share() {
+  await call('/profile/phone', await bridge.send('VKWebAppGetPhoneNumber'));
+  await refresh();
+  return 'Done.';
+}
+
+// By the button's id. A purchase asks the server first, since another tab or VK may have changed
+// what the page shows. Each action gives the words for its end.
 const ACTIONS = {
-  async buy() {
-    const item = 'coins_100';
-    const keyOf = ({ isTest, orderId }) => `${isTest} ${orderId}`;
-    const before = (await call('/wallet/orders')).orders.map(keyOf);
-    return purchase('VKWebAppShowOrderBox', { type: 'item', item }, async (reply) => {
-      const { orders } = await call('/wallet/orders');
-      await refresh();
-      // A bridge that fails names no order. Then it is any new one, unless that is of another item.
-      const isOurs = (order) =>
-        reply?.order_id ? order.orderId === String(reply.order_id) : (order.item ?? item) === item;
-      return orders.some((one) => !before.includes(keyOf(one)) && !one.refunded && isOurs(one));
-    });
-  },
-  async subscribe() {
-    if (await refresh()) return 'You already have VIP.';
-    return subscriptionBox({ action: 'create', item: 'vip_month' }, (now) => now !== null);
-  },
-  cancel: () => changeSubscription('cancel', (now, id) => now?.id !== id || now.isEnding),
-  resume: () => changeSubscription('resume', (now) => now?.isEnding === false),
-  async share() {
-    await call('/profile/phone', await bridge.send('VKWebAppGetPhoneNumber'));
-    await refresh();
-    return 'Done.';
-  },
+  buy: () => buy('coins_100'),
+  'remove-ads': () => buy('no_ads'),
+  subscribe,
+  cancel,
+  resume,
+  spend,
+  share,
+  'look-again': checkPurchase,
 };
 
-export async function showShop({ vk_platform }) {
-  await refresh();
-  // A refund, or an order that comes late, shows when the user comes back.
-  const lookAgain = () => refresh().catch(() => undefined);
-  addEventListener('focus', lookAgain);
-  document.addEventListener('visibilitychange', () => document.hidden || lookAgain());
-  bridge.subscribe(({ detail }) => detail.type === 'VKWebAppViewRestore' && lookAgain());
+async function perform(action, button) {
+  if (action !== checkPurchase) forgetPurchase();
+  buttons.disabled = true;
+  setShown('look-again', false);
+  showResult('shop-status', '');
+  showResult('shop-status', await action().catch(explain));
+  buttons.disabled = false;
+  if (document.hasFocus()) button.focus();
+}
 
-  for (const [id, act] of Object.entries(ACTIONS)) {
-    document.getElementById(id).onclick = async ({ target }) => {
-      buttons.disabled = true;
-      showResult('shop-status', '');
-      showResult('shop-status', await act().catch(explain));
-      buttons.disabled = false;
-      if (document.hasFocus()) target.focus();
-    };
+function lookQuietly() {
+  refresh().catch(() => undefined);
+}
+
+function whyUnsold({ vk_platform }, { vkId }) {
+  if (vkId === null) return 'This app offers no purchases on Odnoklassniki.';
+  if (/iphone|ipad/.test(vk_platform))
+    return 'VK allows no purchases in apps on an iPhone or iPad.';
+  return '';
+}
+
+export async function showShop(launch) {
+  const { profile } = await refresh();
+  // A refund, or an order that comes late, shows when the user or the network comes back.
+  addEventListener('focus', lookQuietly);
+  addEventListener('online', lookQuietly);
+  document.addEventListener('visibilitychange', () => document.hidden || lookQuietly());
+  bridge.subscribe(({ detail }) => detail.type === 'VKWebAppViewRestore' && lookQuietly());
+
+  for (const [id, action] of Object.entries(ACTIONS)) {
+    document.getElementById(id).onclick = ({ target }) => perform(action, target);
   }
-  document.getElementById('goods').hidden = UNSOLD_ON.test(vk_platform);
-  document.getElementById('no-goods').hidden = !UNSOLD_ON.test(vk_platform);
-  buttons.hidden = !bridge.isEmbedded();
+  const unsold = whyUnsold(launch, profile);
+  show('no-goods', unsold);
+  setShown('no-goods', unsold !== '');
+  setShown('goods', unsold === '');
+  setShown('spend', profile.vkId !== null);
+  setShown('inside', bridge.isEmbedded());
 }

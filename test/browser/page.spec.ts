@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
+  confirmed,
   kept,
   LAUNCH_OPTIONS,
   log,
@@ -108,6 +109,43 @@ describe('a purchase', () => {
     expect(await wallet()).toEqual(['0', '100', 'no', 'no']);
   });
 
+  test.each([
+    ['the network is back', () => app.evaluate("dispatchEvent(new Event('online'))")],
+    ['the user is back', () => setTabHidden(false)],
+    ['the user looks again', () => tap('#look-again')],
+  ])('that the page could not read is done once %s', async (_, comeBack) => {
+    await openShop();
+    await tap('#buy');
+    await page.getByRole('dialog').waitFor();
+    await page.route('**/wallet/**', (route) => route.abort());
+    await press('Confirm');
+    await shows('#shop-status', 'The server cannot be asked.');
+    expect(await app.locator('#look-again').isVisible()).toBe(true);
+    await page.unrouteAll();
+    await comeBack();
+    await shows('#shop-status', 'Done.');
+    expect(await wallet()).toEqual(['0', '100', 'no', 'no']);
+    expect(await app.locator('#look-again').isVisible()).toBe(false);
+  });
+
+  test('is done, and stays so, while an earlier read still hangs', async () => {
+    await openShop();
+    await tap('#buy');
+    await page.getByRole('dialog').waitFor();
+    const hung = [];
+    let isDown = true;
+    await page.route('**/wallet/orders', (route) => (isDown ? hung.push(route) : route.continue()));
+    await press('Confirm');
+    await shows('#shop-status', 'Checking with the server');
+    while (hung.length === 0) await sleep(10);
+    isDown = false;
+    await setTabHidden(false);
+    await app.locator('#buy:enabled').waitFor();
+    await Promise.all(hung.map((route) => route.abort()));
+    await sleep(1500);
+    expect(await app.locator('#shop-status').textContent()).toBe('Done.');
+  });
+
   test('that the user cancels is not checked', async () => {
     await open();
     await ask('#buy', 'Cancel');
@@ -134,10 +172,50 @@ test('a subscription is made, cancelled and resumed', async () => {
     ['#resume', 'Cancel VIP'],
   ]) {
     await complete(button);
-    expect(await shopButtons()).toEqual(['Buy 100 coins', next, 'Share my phone number']);
+    expect(await shopButtons()).toEqual([
+      'Buy 100 coins',
+      'Remove ads',
+      next,
+      'Share my phone number',
+    ]);
     expect(await wallet()).toEqual(['0', '0', 'no', 'yes']);
     expect(await app.locator('#ending').isVisible()).toBe(button === '#cancel');
   }
+});
+
+test('of two subscriptions, the one that goes on is named, and can be cancelled', async () => {
+  await openShop();
+  const create =
+    "vkBridge.send('VKWebAppShowSubscriptionBox', { action: 'create', item: 'vip_month' })";
+  for (let i = 0; i < 2; i++) await confirmed(app.evaluate(create));
+  await setTabHidden(false);
+  await ask('#cancel');
+  await shows('#shop-status', 'you have another, which goes on');
+  expect(await app.locator('#ending').isVisible()).toBe(false);
+  await complete('#cancel');
+  expect(await shopButtons()).toContain('Resume VIP');
+});
+
+test('coins are spent, while there are enough', async () => {
+  await openShop();
+  await tap('#spend');
+  await shows('#shop-status', 'You do not have enough coins.');
+  await complete('#buy');
+  await tap('#spend');
+  await shows('#shop-status', 'Your hint');
+  await shows('#test-coins', '80');
+  expect(await wallet()).toEqual(['0', '80', 'no', 'no']);
+});
+
+test('an item that is owned once is offered again only after its refund', async () => {
+  await open();
+  await complete('#remove-ads');
+  expect(await shopButtons()).not.toContain('Remove ads');
+  await press('Refund');
+  await page.getByRole('listitem').getByText('refunded').waitFor();
+  await setTabHidden(false);
+  await app.locator('#remove-ads').waitFor();
+  expect(await app.locator('#ads-removed').isVisible()).toBe(false);
 });
 
 test('a subscription from another tab is not opened again', async () => {
@@ -211,9 +289,8 @@ test('on Odnoklassniki, the user is known by vk_ok_user_id, and nothing is sold'
   await shows('#status', `Odnoklassniki user ${okId}.`);
   const profile = await app.evaluate("import('/server.js').then(({ call }) => call('/profile'))");
   expect(profile).toMatchObject({ okId, vkId: null });
-  await app.locator('#buy').click();
-  await page.getByRole('log').getByText('No order follows').waitFor();
-  expect(await log()).toMatch(/site=OK.*Nothing is sold on Odnoklassniki.*as it should/);
+  expect(await shopButtons()).toEqual(['Share my phone number']);
+  expect(await app.locator('#shop').innerText()).toMatch(/^[^\n]*no purchases on Odnoklassniki/);
 });
 
 test('a launch from Odnoklassniki that names no user is no ban', async () => {
