@@ -246,6 +246,39 @@ test.each(['desktop_web_ok', 'mobile_iphone_ok'])(
   },
 );
 
+describe("an item's name in the log", () => {
+  async function logOf(item) {
+    await press('Clear');
+    await confirmed(send(frame, 'VKWebAppShowOrderBox', { type: 'item', item }));
+    return log();
+  }
+
+  test.each([
+    'winter_bundle_of_500_coins_and_a_golden_hat',
+    'WINTER-BUNDLE-OF-500-COINS-AND-A-GOLDEN-HAT-V2',
+    'VIP_Bundle_Of_500_Coins_And_A_Golden_Hat_2026',
+    'winterBundleWith500CoinsAndTheGoldenHatForYou',
+  ])('is whole, though it is as long as a signature: %s', async (item) => {
+    await open();
+    const shown = await logOf(item);
+    expect(shown).toContain(`"item": "${item}"`);
+    expect(shown).toContain(`item=${item} `);
+  });
+
+  test('is hidden if it holds a signature, or stands where one would', async () => {
+    await open();
+    const sign = 'Jx3kQ9vTzR-b7LmWc0YhUe5NfA_s2DgPo8iKqXw1ZrE';
+    const plain = 'a_signature_that_happens_to_read_as_plain_words';
+    const query = `vk_user_id=1&sign=${plain}`;
+    for (const item of [sign, `coins_${sign}_100`, query, encodeURIComponent(query), btoa(query)]) {
+      const shown = await logOf(item);
+      for (const secret of [sign, plain, btoa(query)]) expect(shown).not.toContain(secret);
+    }
+    await send(frame, 'VKWebAppTrackEvent', { sign: plain, text: JSON.stringify({ sign: plain }) });
+    expect(await log()).not.toContain(plain);
+  });
+});
+
 test('wrong parameters give code 13', async () => {
   await open();
   for (const call of [

@@ -1,4 +1,5 @@
 import { byId, element } from './dom.js';
+import { hideSignatures } from './signatures.js';
 
 export type Outcome = 'waiting' | 'ok' | 'failed';
 /** A label, and text or data. */
@@ -6,8 +7,6 @@ export type Line = readonly [label: string, value: unknown];
 
 const MAX_ENTRIES = 300;
 const MAX_SHOWN = 500;
-// By shape, since an app can put its launch in any member of any call.
-const SIGNATURE = /[\w-]{43,}|[\da-f]{32,}/gi;
 
 const log = byId('log', HTMLElement);
 byId('clear', HTMLButtonElement).onclick = () => {
@@ -48,10 +47,9 @@ export function addEntry(
 }
 
 function show(value: unknown): string {
+  const whole = typeof value === 'string' ? value : jsonOf(value);
   // Signatures go first: a cut could leave half of one, which no longer looks like it.
-  const text = (typeof value === 'string' ? value : jsonOf(value))
-    .replace(/(data:image)[^"]+/g, '$1…')
-    .replace(SIGNATURE, '***');
+  const text = hideSignatures(whole.replace(/(data:image)[^"]+/g, '$1…'));
   return text.length > MAX_SHOWN ? `${text.slice(0, MAX_SHOWN)}…` : text;
 }
 
