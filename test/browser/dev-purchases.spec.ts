@@ -246,6 +246,18 @@ test.each(['desktop_web_ok', 'mobile_iphone_ok'])(
   },
 );
 
+test.each([
+  [20, "does not sell this item. Check the item in the app's bridge call."],
+  [22, 'does not know this user. Set User to one that it does.'],
+])('after error %d, the advice fits dev', async (code, words) => {
+  await open();
+  backEnd.reply = () => refusal(code);
+  await order();
+  const notice = await page.locator('#notices').textContent();
+  expect(notice).toContain(words);
+  expect(notice + (await log())).not.toMatch(/--subscription|Check item=|Give user_id=/);
+});
+
 describe("an item's name in the log", () => {
   async function logOf(item) {
     await press('Clear');

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { textOf } from '../../testing/sign-launch.js';
-import { Failure } from '../purchase/failure.js';
+import { type Advice, Failure } from '../purchase/failure.js';
 import type { Answer } from '../purchase/post.js';
 import type { Notification } from '../purchase/purchase.js';
 import { asksForRepeat } from '../purchase/reply.js';
@@ -10,6 +10,10 @@ import type { Attempt, Delivery } from './page/protocol.js';
 
 const TRIES = 3;
 const PAUSE_MS = 1000;
+const ADVICE: Advice = {
+  20: "Check the item in the app's bridge call. A plan needs VKWebAppShowSubscriptionBox, and any other item VKWebAppShowOrderBox.",
+  22: 'Set User to one that it does.',
+};
 
 /** Hears what has happened so far, whenever a try starts or ends. */
 export type OnProgress = (draft: Delivery) => void;
@@ -35,8 +39,8 @@ export async function deliver(
       return { attempts, isTaken: true };
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
-      const { expected, got, likelyCause } = error;
-      const failure = { expected, likelyCause };
+      const { expected, got } = error;
+      const failure = { expected, likelyCause: error.explain(ADVICE) };
       attempts.push({ ...sent, answer: fitToShow(got, appSecret), failure });
     } finally {
       onProgress({ attempts });

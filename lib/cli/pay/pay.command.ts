@@ -2,13 +2,17 @@ import { DEFAULT_USER_ID } from '../../testing/sign-launch.js';
 import { requireApp } from '../terminal/environment.js';
 import { idIn, readFieldArguments } from '../terminal/fields.js';
 import { fitToShow } from '../terminal/hide.js';
-import { Failure } from '../purchase/failure.js';
+import { type Advice, Failure } from '../purchase/failure.js';
 import { type Order, Purchase } from '../purchase/purchase.js';
 import { readHttpAddress } from '../terminal/address.js';
 import { readArguments, UsageError } from '../terminal/usage.js';
 import { ask, forge, pay, refund } from './steps.js';
 
 const USAGE = 'pay URL item=NAME [user_id=ID] [--subscription] [--refund] [--live] [--env FILE]';
+const ADVICE: Advice = {
+  20: 'Check item=, and whether it needs --subscription.',
+  22: 'Give user_id= of one that it does.',
+};
 
 export async function payCommand(args: string[]): Promise<number> {
   const { order, wantsRefund } = readOrder(args);
@@ -30,7 +34,7 @@ export async function payCommand(args: string[]): Promise<number> {
       console.log(`FAIL  ${name}
       Expected:     ${error.expected}
       Got:          ${shown(error.got)}
-      Likely cause: ${error.likelyCause}`);
+      Likely cause: ${error.explain(ADVICE)}`);
       return false;
     }
   }

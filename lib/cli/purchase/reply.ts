@@ -63,9 +63,9 @@ const BY_CODE: Record<number, string> = {
   2: "The server has a temporary fault, often its database's.",
   10: 'VK_APP_ID or VK_APP_SECRET here is not the one that the server has.',
   11: 'The server cannot read this notification, or does not know its type.',
-  20: 'The server does not sell this item. Check item=, and whether it needs --subscription.',
+  20: 'The server does not sell this item.',
   21: 'The item is out of stock.',
-  22: 'The server does not know this user. Give user_id= of one that it does.',
+  22: 'The server does not know this user.',
 };
 
 const NOT_ON_OK = 'The server refuses to sell on Odnoklassniki, as it should.';
@@ -96,8 +96,9 @@ export function responseOf(answer: Answer, shape: Shape, isOdnoklassniki = false
   const expected = '{"response":{…}}';
   if (error) {
     const code = isObject(error) ? Number(error.error_code) : NaN;
-    const cause = isOdnoklassniki && code === 20 ? NOT_ON_OK : BY_CODE[code];
-    throw new Failure(expected, text, cause ?? "The server refuses. See the server's log.");
+    if (isOdnoklassniki && code === 20) throw new Failure(expected, text, NOT_ON_OK);
+    const cause = BY_CODE[code] ?? "The server refuses. See the server's log.";
+    throw new Failure(expected, text, cause, code);
   }
   if (!isObject(response)) {
     const cause =
