@@ -71,6 +71,15 @@ describe("the app's migrations", () => {
     await expectToSell(host);
   });
 
+  test('do not run again after an earlier copy has recorded them in vk_migrations', async () => {
+    await db.load(3);
+    await db.query(`CREATE TABLE notes ();
+      INSERT INTO vk_migrations ("timestamp", name) VALUES (1750000000000, 'Notes1750000000000')`);
+    const migrations = [Notes1750000000000, ...GUEST_MIGRATIONS];
+    await expectToSell(await startHost(db, { migrations, migrationsTableName: 'vk_migrations' }));
+    expect(await db.rows('TABLE vk_migrations')).toHaveLength(3);
+  });
+
   test.each(['all', 'each', 'none'])('keep their own lock_timeout in mode %s', async (mode) => {
     let seen;
     class Own1750000000000 {
@@ -126,6 +135,14 @@ describe.each([
     const source = await open({ migrations: GUEST_MIGRATIONS });
     await expect(source.runMigrations()).rejects.toThrow(words);
     expect(await db.tables()).toEqual(['migrations', table]);
+  });
+
+  test('it refuses before synchronize can drop a column', async () => {
+    await db.query(
+      `CREATE TABLE ${table} (${columns}, own text); INSERT INTO ${table} (own) VALUES ('kept')`,
+    );
+    await expect(startHost(db, { synchronize: true })).rejects.toThrow(words);
+    expect(await db.rows(`SELECT own FROM ${table}`)).toEqual([{ own: 'kept' }]);
   });
 });
 
