@@ -1,5 +1,3 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import {
   appendFileSync,
   copyFileSync,
@@ -21,6 +19,7 @@ import {
   editFile,
   followQuickStart,
 } from '../support/examples.js';
+import { buildAndCall, clientOf, generate } from '../support/new-app.js';
 import { startPostgres } from '../support/postgres.js';
 import {
   copyRecipes,
@@ -161,41 +160,6 @@ test.each([
   20 * MINUTES,
 );
 
-/** An app from `nest new`, with the packed library and these packages. */
-function generate(name, cli, ...packages) {
-  const app = join(root, name);
-  // CLI 12 without its telemetry, which would call another host.
-  const flags = ['--skip-git', '--skip-install', ...(cli === 12 ? ['--no-observe'] : [])];
-  run(root, 'npx', '--yes', `@nestjs/cli@${cli}`, 'new', name, '--package-manager=npm', ...flags);
-  install(app, tarball, ...packages);
-  const listen = "await app.listen(0, '127.0.0.1'); process.send?.(await app.getUrl());";
-  editFile(join(app, 'src/main.ts'), (code) => code.replace(/await app\.listen.*/, listen));
-  return app;
-}
-
-async function buildAndCall(app, check) {
-  run(app, 'npm', 'run', 'build');
-  const server = spawn('node', ['dist/main.js'], {
-    cwd: app,
-    stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
-  });
-  try {
-    const [url] = await Promise.race([once(server, 'message'), once(server, 'exit')]);
-    await check(url);
-  } finally {
-    server.kill();
-  }
-}
-
-/** The app's command line, and a call to the app as this user. */
-function clientOf(app, url, user = 1) {
-  const vk = (...args) => run(app, 'nestjs-vk-auth', ...args).trim();
-  const authorization = vk('sign', `vk_user_id=${user}`);
-  const headers = { authorization, 'content-type': 'application/json' };
-  const call = async (path, init) => (await fetch(url + path, { headers, ...init })).json();
-  return { vk, call };
-}
-
 /** Follows the payments page, and then adds a column as the sample's page says. */
 async function tryTheShop(app, cli) {
   const dropJs = () => cli < 12 && ['src', 'test'].map((one) => dropJsFromImports(join(app, one)));
@@ -253,7 +217,7 @@ test.each([
 ])(
   'both quick starts and the first examples work in an app from CLI $cli',
   async ({ cli, config }) => {
-    const app = generate(`new-${cli}`, cli, config);
+    const app = generate({ root, tarball }, `new-${cli}`, cli, config);
     cpSync(join(app, 'src'), `${app}-src`, { recursive: true });
 
     for (const page of ['README.md', 'docs/quick-start.ru.md']) {
@@ -286,7 +250,7 @@ describe('the sample and the recipes, copied by the manual', () => {
     'build and sell in an app from CLI %d',
     async (cli) => {
       const { embedded, rest } = packagesFor(cli);
-      const app = generate(`shop-${cli}`, cli, ...rest);
+      const app = generate({ root, tarball }, `shop-${cli}`, cli, ...rest);
       const copy = (options) => copyRecipes(join(app, 'src'), { ...options, dropsJs: cli < 12 });
       async function buildAndTry(env, ...checks) {
         run(app, 'npm', 'run', 'build');
