@@ -197,15 +197,17 @@ async function tryTheShop(app, cli) {
     'ALTER TABLE "wallets" DROP COLUMN "openedAt"',
   ]);
   const [, name] = /class (\w+)/.exec(generated);
-  const importing = `import { ${name} } from './${file.replace(/ts$/, 'js')}';\n`;
-  editFile(join(folder, 'index.ts'), (code) => importing + code.replace('];', `, ${name}];`));
+  const importing = `import { ${name} } from './migrations/${file.replace(/ts$/, 'js')}';\n`;
+  editFile(`${folder}.ts`, (code) => importing + code.replace('];', `, ${name}];`));
   dropJs();
   await sellTo(2);
 
   const testTheGrant = () => run(app, 'npm', 'run', 'test:e2e', '--', 'orders');
   testTheGrant();
   if (cli === 12) {
-    editFile(join(app, 'src/shop/orders.service.ts'), (code) => code.replace('(isNew)', '(true)'));
+    editFile(join(app, 'src/shop/orders.service.ts'), (code) =>
+      code.replace('(created && !refunded)', '(!refunded)'),
+    );
     expect(testTheGrant).toThrow(/"coins": 500/);
   }
   for (const own of [join(folder, file), join(app, '.env')]) rmSync(own);

@@ -59,22 +59,26 @@ export function followQuickStart(page, app) {
   }
 }
 
-/** After a quick start: copies the sample's shop and the test of its grant, as the manual says. */
-export function addShop(app) {
-  for (const name of ['database', 'users', 'shop']) {
-    cpSync(join('sample', name), join(app, 'src', name), { recursive: true });
+/** After a quick start: copies the shop and the manual's examples for it, as their pages say. */
+export function addShop(app, { hasTypeOrm = false } = {}) {
+  const src = join(app, 'src');
+  for (const name of ['users', 'shop', ...(hasTypeOrm ? [] : ['database'])]) {
+    cpSync(join('sample', name), join(src, name), { recursive: true });
   }
+  copyExample('docs/recipes.md', 'vk-auth.ts', src);
+  if (hasTypeOrm) copyExample('docs/recipes.md', 'vk-tables.ts', src);
+  copyExample('docs/shop.md', 'goods.controller.ts', src);
+  copyExample('docs/shop.md', 'buy-hat.ts', src);
   copyExample('docs/payments.md', 'orders.e2e-spec.ts', join(app, 'test'));
-  const imports = `import { ShopModule } from './shop/shop.module.js';
-    import { UsersModule } from './users/users.module.js';
-    import { accountOf, Users } from './users/users.service.js';\n`;
-  const modules = `UsersModule, ShopModule, VkAuthModule.forRootAsync({
-    imports: [UsersModule],
-    inject: [Users],
-    useFactory: (users: Users) => ({ $1, loadUser: (launch) => users.load(accountOf(launch)) }),
-  })`;
-  editFile(join(app, 'src/app.module.ts'), (code) =>
-    (imports + code).replace(/VkAuthModule\.forRoot\(\{(.*)\}\)/, modules),
+  const imports = `import { GoodsController } from './goods.controller.js';
+    import { ShopModule } from './shop/shop.module.js';
+    import { vkAuth } from './vk-auth.js';
+    ${hasTypeOrm ? '' : "import { DatabaseModule } from './database/database.module.js';"}\n`;
+  const modules = `vkAuth, ShopModule${hasTypeOrm ? '' : ', DatabaseModule'}`;
+  editFile(join(src, 'app.module.ts'), (code) =>
+    (imports + code)
+      .replace(/VkAuthModule\.forRoot\(.*\)/, modules)
+      .replace('controllers: [', '$&GoodsController, '),
   );
 }
 

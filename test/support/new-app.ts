@@ -18,7 +18,11 @@ export function generate({ root, tarball }, name, cli, ...packages) {
 
 export async function buildAndCall(app, check) {
   run(app, 'npm', 'run', 'build');
-  const server = spawn('node', ['dist/main.js'], {
+  await startAndCall(app, 'dist/main.js', check);
+}
+
+export async function startAndCall(app, main, check) {
+  const server = spawn('node', [main], {
     cwd: app,
     stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
   });
