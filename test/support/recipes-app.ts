@@ -23,6 +23,8 @@ export function packagesFor(nest) {
     const older = { 10: on10, 11: on11 }[nest]?.split(' ') ?? [];
     return latest.split(' ').map((name) => older.find((one) => bare(one) === bare(name)) ?? name);
   });
+  // The recipe for Redis is for an app that has these already.
+  rows.push([`@nestjs/websockets@${nest}`, `@nestjs/platform-socket.io@${nest}`]);
   const isEmbedded = (name) => name.includes('pglite');
   return {
     embedded: rows.flat().filter(isEmbedded),
