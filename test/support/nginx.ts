@@ -6,7 +6,10 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort } from './port.js';
 
-const RECIPE = /^```nginx\n(.*?)^```/ms.exec(readFileSync('docs/deploying.md', 'utf8'))[1];
+const [RECIPE, UPSTREAM] = Array.from(
+  readFileSync('docs/deploying.md', 'utf8').matchAll(/^```nginx\n(.*?)^```/gms),
+  ([, block]) => block,
+);
 const NEW_CERTIFICATE =
   'req -x509 -newkey rsa:2048 -nodes -keyout app.key -out app.pem -subj /CN=app ' +
   '-addext subjectAltName=IP:127.0.0.1';
@@ -43,4 +46,10 @@ export async function startNginx(upstream, edit = (text) => text) {
     logged: () => output + logs().map((name) => readFileSync(join(cwd, name), 'utf8')),
     stop: () => (child.kill(), closed.then(() => rmSync(cwd, { recursive: true }))),
   };
+}
+
+/** The same with the manual's `upstream` block, for processes on these ports. */
+export function startNginxForSeveral(ports) {
+  const upstream = UPSTREAM.replace(/:300(\d)/g, (_, index) => `:${ports[index]}`);
+  return startNginx('http://app', (recipe) => upstream + recipe);
 }
