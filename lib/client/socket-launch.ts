@@ -2,6 +2,7 @@
 // `createVkClient`, such as a mock, that is only what `getLaunch` and the server say.
 import { steadyClock } from './clock.js';
 import { type Held, keepers } from './keeper.js';
+import { signedAt } from './launch.js';
 import type { VkClient } from './types.js';
 
 /** How long a renewal may wait where the end of the launch is not known. */
@@ -19,7 +20,7 @@ export interface SocketLaunch {
   readonly markSent: (launch: string) => void;
   markExpired(): void;
   /** Notes that there is a fresh one to take the place of the one that was sent. */
-  markDue(): void;
+  markDue(fresh: string): void;
   isDue(): boolean;
   /** Whether the one that was sent will last, if its renewal is put off for a moment. */
   canWait(): boolean;
@@ -42,7 +43,8 @@ export function socketLaunch(vk: VkClient): SocketLaunch {
   let overAt = Infinity;
   let unfitAt = Infinity;
   let isEndKnown = false;
-  let dueAt: number | undefined;
+  /** Set while a renewal is due. */
+  let waitEndsAt: number | undefined;
 
   const isUnfit = (): boolean => sent === refused || now() >= unfitAt;
 
@@ -53,6 +55,15 @@ export function socketLaunch(vk: VkClient): SocketLaunch {
     } catch {
       return '';
     }
+  }
+
+  /** Until when the renewal with this launch may be put off. */
+  function endOfWait(fresh: string): number {
+    // A slow clock hides how old the page's own launch was on arrival. Two of VK's times show it.
+    const age = signedAt(fresh) - signedAt(sent);
+    const { endsAt: freshEndsAt = Infinity } = held();
+    const overByVk = freshEndsAt - age - doubt;
+    return isEndKnown ? overByVk : Math.min(overByVk, now() + BLIND_WAIT_MS);
   }
 
   return {
@@ -69,18 +80,18 @@ export function socketLaunch(vk: VkClient): SocketLaunch {
       // Or in its last moments each message would cause a handshake of its own.
       unfitAt = overAt > now() ? overAt : endsAt;
       isEndKnown = endsAt === guess && Number.isFinite(guess);
-      dueAt = undefined;
+      waitEndsAt = undefined;
     },
     markExpired() {
       refused = sent;
     },
-    markDue() {
-      dueAt = dueAt ?? now(); // `??=` would need Chrome 85.
+    markDue(fresh) {
+      waitEndsAt = waitEndsAt ?? endOfWait(fresh); // `??=` would need Chrome 85.
     },
-    isDue: () => dueAt !== undefined,
+    isDue: () => waitEndsAt !== undefined,
     canWait() {
       if (!sent || sent === held().lastExpired || isUnfit()) return false;
-      return isEndKnown || dueAt === undefined || now() < dueAt + BLIND_WAIT_MS;
+      return waitEndsAt === undefined || now() < waitEndsAt;
     },
     isLacking: () => sent === refused || !!held().isExpired,
     isOver: () => sent === refused || now() >= overAt,

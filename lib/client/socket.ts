@@ -97,13 +97,13 @@ function keepConnected(socket: WholeSocket, vk: VkClient): void {
     if (!socket.connected) {
       if (next) reconnect();
       else retry(MAX_MS.launch);
-    } else if (next && next !== launch.sent()) renew();
+    } else if (next && next !== launch.sent()) renew(next);
     else if (launch.isLacking()) retry(MAX_MS.connected);
     else checkAfter(TICK_MS);
   }
 
-  function renew(): void {
-    launch.markDue();
+  function renew(fresh: string): void {
+    launch.markDue(fresh);
     if (shouldWait()) checkAfter(TICK_MS);
     else reconnect();
   }

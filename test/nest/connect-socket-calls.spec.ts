@@ -2,7 +2,7 @@
 import { jest } from '@jest/globals';
 import { next, skip } from '../support/chat-app.js';
 import { chat, connected, isSocketCode, say, useChat } from '../support/chat-sockets.js';
-import { until } from '../support/client.js';
+import { ago, until } from '../support/client.js';
 import { HOUR } from '../support/launches.js';
 
 useChat();
@@ -132,6 +132,24 @@ test('it does not wait with a launch that the server has called expired elsewher
   await page.vk.getLaunch(await page.vk.getLaunch());
   await next(socket, 'connect');
   expect([await outcome, await say(socket)]).toEqual([CUT_OFF, { text: 'hi' }]);
+});
+
+/** Sends a message that asks for no answer. Gives the codes with which the gateway refused it. */
+async function refusalsOfMessage(page, socket) {
+  socket.emit('say', 'late');
+  await until(() => chat.heard.includes('late') || page.refusals.length > 0);
+  return page.refusals;
+}
+
+test("it does not outwait a launch whose age the device's slow clock has hidden", async () => {
+  const now = Date.now;
+  const isDevice = () => /lib.client.clock/.test(new Error().stack);
+  jest.spyOn(Date, 'now').mockImplementation(() => now() - (isDevice() ? HOUR : 0));
+  const { page, socket } = await calling(chat.open({ launch: ago(30_000).query }));
+  await becomeDue(page);
+  expect(chat.handshakes).toHaveLength(1);
+  skip(25_000);
+  expect(await refusalsOfMessage(page, socket)).toEqual([]);
 });
 
 test("the app's disconnect() ends the wait, and the next connection is not renewed", async () => {
