@@ -5,7 +5,7 @@ import { type Held, keepers } from './keeper.js';
 import { signedAt } from './launch.js';
 import type { VkClient } from './types.js';
 
-/** How long a renewal may wait where the end of the launch is not known. */
+/** The longest that a renewal may wait where the end of the launch is not known. */
 const BLIND_WAIT_MS = 10_000;
 
 export interface SocketLaunch {
@@ -63,7 +63,10 @@ export function socketLaunch(vk: VkClient): SocketLaunch {
     const age = signedAt(fresh) - signedAt(sent);
     const { endsAt: freshEndsAt = Infinity } = held();
     const overByVk = freshEndsAt - age - doubt;
-    return isEndKnown ? overByVk : Math.min(overByVk, now() + BLIND_WAIT_MS);
+    if (isEndKnown) return overByVk;
+    // A launch that is replaced when young has a short TTL, and so only moments left.
+    const blindWait = Math.min(BLIND_WAIT_MS, age / 10);
+    return Math.min(overByVk, now() + blindWait);
   }
 
   return {

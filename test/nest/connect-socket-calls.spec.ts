@@ -1,6 +1,6 @@
 // A renewal that is due while a call awaits its acknowledgement.
 import { jest } from '@jest/globals';
-import { next, skip } from '../support/chat-app.js';
+import { bootChat, next, skip } from '../support/chat-app.js';
 import { chat, connected, isSocketCode, say, useChat } from '../support/chat-sockets.js';
 import { ago, until } from '../support/client.js';
 import { HOUR } from '../support/launches.js';
@@ -32,8 +32,7 @@ async function becomeDue(page, ms = HOUR - 50_000) {
 const RETRIES = { retries: 3, ackTimeout: 20_000 };
 const CUT_OFF = 'socket has been disconnected';
 
-function ownClient() {
-  const page = chat.open();
+function ownClient(page = chat.open()) {
   page.vk = { getLaunch: page.vk.getLaunch.bind(null), fetch };
   return page;
 }
@@ -135,9 +134,9 @@ test('it does not wait with a launch that the server has called expired elsewher
 });
 
 /** Sends a message that asks for no answer. Gives the codes with which the gateway refused it. */
-async function refusalsOfMessage(page, socket) {
+async function refusalsOfMessage(page, socket, { heard } = chat) {
   socket.emit('say', 'late');
-  await until(() => chat.heard.includes('late') || page.refusals.length > 0);
+  await until(() => heard.includes('late') || page.refusals.length > 0);
   return page.refusals;
 }
 
@@ -150,6 +149,22 @@ test("it does not outwait a launch whose age the device's slow clock has hidden"
   expect(chat.handshakes).toHaveLength(1);
   skip(25_000);
   expect(await refusalsOfMessage(page, socket)).toEqual([]);
+});
+
+test("with an app's own VkClient, it does not outwait a short TTL", async () => {
+  const ttlSeconds = 30;
+  const brief = await bootChat({ ttlSeconds });
+  try {
+    const page = ownClient(brief.open({ ttlSeconds }));
+    const { socket } = await connected(page);
+    socket.emit('wait', 'slow', () => {});
+    await until(() => brief.answers.length === 1);
+    await becomeDue(page, 24_000);
+    skip(8000);
+    expect(await refusalsOfMessage(page, socket, brief)).toEqual([]);
+  } finally {
+    await brief.close();
+  }
 });
 
 test("the app's disconnect() ends the wait, and the next connection is not renewed", async () => {
