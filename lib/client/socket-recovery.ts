@@ -7,7 +7,8 @@ import type { WholeSocket } from './socket.types.js';
 /** Not at the refusal, since the server may forget the session and never send them again. */
 export function dropRepeatedBroadcasts(socket: WholeSocket): void {
   hearPackets(socket, ({ type, data }) => {
-    const hasRecovery = type === CONNECT && !!data && 'pid' in data;
+    // Without recovery the key may still be there, since not every parser drops `undefined`.
+    const hasRecovery = type === CONNECT && !!data && 'pid' in data && !!data.pid;
     if (!hasRecovery) return;
     const offsets = new Set<unknown>();
     socket.receiveBuffer = socket.receiveBuffer.filter((event) => {

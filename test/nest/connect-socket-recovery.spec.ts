@@ -40,16 +40,28 @@ describe('with connectionStateRecovery and refused handshakes', () => {
 describe('without it', () => {
   useChat();
 
-  test('equal events from a middleware all arrive', async () => {
+  /** What the page hears of two equal events that a middleware sends. */
+  async function equalEvents(page) {
     chat.rooms['/'].use((socket, go) => {
       socket.emit('notice', 'same');
       socket.emit('notice', 'same');
       go();
     });
-    const page = chat.open();
     const heard = [];
     page.socket().on('notice', (text) => heard.push(text));
     await connected(page);
-    expect(heard).toEqual(['same', 'same']);
+    return heard;
+  }
+
+  test('equal events from a middleware all arrive', async () => {
+    expect(await equalEvents(chat.open())).toEqual(['same', 'same']);
+  });
+
+  test('also with a parser that keeps an undefined session id, as MessagePack does', async () => {
+    const page = chat.open();
+    page.manager.decoder.on('decoded', (packet) => {
+      if (packet.data.sid) packet.data.pid = undefined;
+    });
+    expect(await equalEvents(page)).toEqual(['same', 'same']);
   });
 });
