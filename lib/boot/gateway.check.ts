@@ -5,12 +5,13 @@
 // injected. The error there ends the process, before any hook of ours could name it. So the
 // placeholder gets an afterInit of ours, which runs only where gateways do.
 import { types } from 'node:util';
-import type { ModulesContainer } from '@nestjs/core';
 import { attempt } from '../core/text/attempt.js';
 import { VkSocketAuth } from '../guard/vk-socket-auth.service.js';
+import { launchGuardsOn } from '../policy/binding.js';
 import { providersOf, treeOf } from './dependencies.js';
 import type { Findings } from './findings.js';
-import { isGatewayClass } from './handlers.js';
+import { launchGuardsOf } from './global-guards.js';
+import { type Container, isGatewayClass } from './handlers.js';
 import { IS_NEST_12, type Wrapper } from './nest-internals.js';
 import { FOR_GATEWAYS, SCOPES } from './scope.check.js';
 
@@ -30,8 +31,8 @@ const START_HOOKS = ['afterInit', 'onModuleInit', 'onApplicationBootstrap'];
 export const injectsSocketAuth = (gateway: Wrapper): boolean =>
   treeOf(gateway).some(({ token }) => token === VkSocketAuth);
 
-export function watchGateways(modules: ModulesContainer, findings: Findings): void {
-  for (const wrapper of providersOf(modules).filter(isGatewayClass)) {
+export function watchGateways(container: Container, findings: Findings): void {
+  for (const wrapper of providersOf(container.modules).filter(isGatewayClass)) {
     const gateway = wrapper.instance as Gateway;
     if (Object.hasOwn(gateway, 'afterInit')) continue; // No placeholder any more.
     if (!injectsSocketAuth(wrapper)) continue;
@@ -40,7 +41,12 @@ export function watchGateways(modules: ModulesContainer, findings: Findings): vo
       // A singleton keeps its placeholder if it has a forwardRef.
       const isScoped = attempt(() => !wrapper.isDependencyTreeStatic(), '');
       if (!isScoped) return gateway.afterInit?.(...args);
-      return initPlaceholder(gateway, String(wrapper.name), args, findings);
+
+      const name = String(wrapper.name);
+      const [server] = args;
+      const isSafe = isSureOfService(gateway, server) && hasGuard(gateway, container);
+      if (!isSafe) findings.add(MAY_BE_OPEN, `${name}: ${MAKE_A_SINGLETON}`);
+      return initPlaceholder(gateway, name, args, findings);
     };
     Object.defineProperty(gateway, 'afterInit', { value, configurable: true, writable: true });
   }
@@ -52,9 +58,6 @@ function initPlaceholder(
   args: unknown[],
   findings: Findings,
 ): unknown {
-  const [server] = args;
-  if (!isSureOfService(gateway, server)) findings.add(MAY_BE_OPEN, `${name}: ${MAKE_A_SINGLETON}`);
-
   const stopTheBoot = (error: unknown): void => {
     // A missing member gives a TypeError. Any other error is the app's own, and one that comes
     // after the report can stop nothing, so neither may be swallowed.
@@ -78,4 +81,14 @@ function isSureOfService(gateway: Gateway, server: unknown): boolean {
   const isWs = 'handleUpgrade' in Object(server);
   const hasStartHook = START_HOOKS.some((hook) => hook in gateway);
   return IS_NEST_12 && isWs && 'handleConnection' in gateway && !hasStartHook;
+}
+
+/**
+ * A hook that is a field is not on the placeholder, so Nest never calls it and we cannot see it.
+ * On `ws` the guard then refuses every message, and without the guard anyone would get an answer.
+ */
+function hasGuard(gateway: Gateway, container: Container): boolean {
+  if (launchGuardsOn(gateway.constructor).length > 0) return true;
+  const globals = attempt(() => Object.values(launchGuardsOf(container)).flat(), '');
+  return !!globals?.length;
 }

@@ -8,10 +8,14 @@ import { IS_LATER_RELEASE, type NestModule, type Wrapper } from './nest-internal
 
 export type Method = () => unknown;
 
-/** What each check is given. */
-export interface App {
+/** What can be read before the handlers are listed. */
+export interface Container {
   readonly modules: ModulesContainer;
   readonly config: ApplicationConfig | undefined;
+}
+
+/** What each check is given. */
+export interface App extends Container {
   readonly handlers: Handler[];
   readonly serves: (handler: Handler) => boolean;
 }

@@ -28,7 +28,7 @@ export class SetupCheck implements OnModuleInit {
     if (checked.has(modules)) return;
     checked.add(modules);
     this.findings = new Findings();
-    this.findings.run('request-scoped gateways', watchGateways, modules);
+    this.findings.run('request-scoped gateways', watchGateways, { modules, config });
   }
 
   beforeRouting(): void {

@@ -292,14 +292,16 @@ describe('a request-scoped gateway on ws', () => {
   function listen(server) {
     server.on('connection', (client, request) => this.vkSockets?.accept(client, request));
   }
-  async function warningsFor(hooks) {
+  async function warningsOfApp(...providers) {
     const server = await boot(
-      { imports: [VkAuthModule.forRoot(APP)], providers: [gateway(Scope.REQUEST, hooks)] },
+      { imports: [VkAuthModule.forRoot(APP)], providers },
       { prepare: (app) => app.useWebSocketAdapter(new WsAdapter(app)) },
     );
     await server.close();
     return server.logged('warn');
   }
+  const warningsFor = (hooks) =>
+    warningsOfApp(gateway(Scope.REQUEST, hooks, UseGuards(VkLaunchGuard)));
   const WARNING = expect.stringMatching(/may not check.*Chat: make it a singleton/s);
 
   test('may check in handleConnection from Nest 12, and gets a warning before', async () => {
@@ -312,6 +314,24 @@ describe('a request-scoped gateway on ws', () => {
       expect(await warningsFor({ [hook]: listen, handleConnection() {} })).toEqual([WARNING]);
     },
   );
+
+  const from12 = NEST < 12 ? test.skip : test;
+
+  from12('may do so under a global guard too', async () => {
+    const Chat = gateway(Scope.REQUEST, { handleConnection });
+    expect(await warningsOfApp(Chat, GLOBAL_GUARD)).toEqual([]);
+  });
+
+  test('gets a warning without the guard, since its check may be in a field', async () => {
+    @Injectable({ scope: Scope.REQUEST })
+    @WebSocketGateway()
+    class Chat {
+      constructor(@Inject(VkSocketAuth) readonly vkSockets) {}
+      afterInit = (server) => listen.call(this, server);
+      handleConnection() {}
+    }
+    expect(await warningsOfApp(Chat)).toEqual([WARNING]);
+  });
 
   test('gets a warning if it has no handleConnection', async () => {
     expect(await warningsFor({})).toEqual([WARNING]);
