@@ -3,8 +3,14 @@ import type { Type } from '@nestjs/common';
 import { type ApplicationConfig, MetadataScanner, type ModulesContainer } from '@nestjs/core';
 import { launchGuardsOn } from '../policy/binding.js';
 import { type Policy, policyOf } from '../policy/policy.js';
-import { endpointsOf, GRAPHQL_OPTIONS, providerWith } from './nest-internals.js';
-import { IS_LATER_RELEASE, type NestModule, type Wrapper } from './nest-internals.js';
+import {
+  endpointsOf,
+  GRAPHQL_OPTIONS,
+  IS_LATER_RELEASE,
+  type NestModule,
+  providerWith,
+  type Wrapper,
+} from './nest-internals.js';
 
 export type Method = () => unknown;
 

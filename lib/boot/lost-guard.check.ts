@@ -8,8 +8,17 @@ import { type Policy, policyOn } from '../policy/policy.js';
 import { type AppClass, type ClassBody, classesOf } from './classes.js';
 import type { Findings } from './findings.js';
 import { launchGuardsOf } from './global-guards.js';
-import { isGateway, isMessage, isResolver, isRoute, resolves } from './handlers.js';
-import { type App, type Method, placeOf, policyFor } from './handlers.js';
+import {
+  type App,
+  isGateway,
+  isMessage,
+  isResolver,
+  isRoute,
+  type Method,
+  placeOf,
+  policyFor,
+  resolves,
+} from './handlers.js';
 import { UNENFORCED } from './skipped-guard.check.js';
 
 const REMEDIES = {

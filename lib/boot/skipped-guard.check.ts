@@ -3,8 +3,14 @@ import type { Policy } from '../policy/policy.js';
 import type { Findings } from './findings.js';
 import { injectsSocketAuth } from './gateway.check.js';
 import { launchGuardsOf, ownGuardsOf } from './global-guards.js';
-import { type App, type Handler, isForeign, LIST_THE_CLASS } from './handlers.js';
-import { placeOf, policyFor } from './handlers.js';
+import {
+  type App,
+  type Handler,
+  isForeign,
+  LIST_THE_CLASS,
+  placeOf,
+  policyFor,
+} from './handlers.js';
 import { hasRepairs, IS_NEST_12 } from './nest-internals.js';
 
 /** How the app binds a guard to everything. `scoped` is request-scoped or transient. */

@@ -1,9 +1,27 @@
 // The boot stops only for a fault that is certain, and warns of a guess.
 import { ApolloDriver } from '@nestjs/apollo';
-import { Controller, forwardRef, Get, Global, Inject, Injectable, Module } from '@nestjs/common';
-import { applyDecorators, Post, Res, Scope, UseGuards } from '@nestjs/common';
-import { APP_GUARD, DiscoveryModule, DiscoveryService } from '@nestjs/core';
-import { LazyModuleLoader, ModuleRef, NestFactory } from '@nestjs/core';
+import {
+  applyDecorators,
+  Controller,
+  forwardRef,
+  Get,
+  Global,
+  Inject,
+  Injectable,
+  Module,
+  Post,
+  Res,
+  Scope,
+  UseGuards,
+} from '@nestjs/common';
+import {
+  APP_GUARD,
+  DiscoveryModule,
+  DiscoveryService,
+  LazyModuleLoader,
+  ModuleRef,
+  NestFactory,
+} from '@nestjs/core';
 import { GraphQLModule, Query, ResolveField, Resolver } from '@nestjs/graphql';
 import { WsAdapter } from '@nestjs/platform-ws';
 import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
