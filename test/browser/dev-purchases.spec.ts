@@ -307,7 +307,7 @@ test('wrong parameters give code 13', async () => {
 describe.each([
   ['an order', order],
   ['a subscription', subscribe],
-])('the faults of real clients, on %s', (_, call) => {
+])('the faults that users report, on %s', (_, call) => {
   test('paid-but-failed', async () => {
     await open('purchase=paid-but-failed');
     expect([await confirmed(call()), sent()[1]]).toEqual([UNKNOWN, 'chargeable']);
