@@ -149,12 +149,28 @@ test.each([[[]], [['--subscription']]])('with %j, expiration may be 0', async (f
   expect((await pay(offering({ expiration: 0 }), flags)).steps).toBe('ok ok ok');
 });
 
-test('an item that its buyer cannot have twice is forged for another user', async () => {
-  const ask = (_, __, count) => (count === 2 ? error(100) : RIGHT.ask());
-  const { steps, forms } = await pay({ ask }, ['user_id=42']);
-  const [refused, offered, forged] = forms.slice(-3).map(({ user_id }) => user_id);
-  expect([steps, refused, forged]).toEqual(['ok ok ok', '42', offered]);
-  expect(offered).not.toBe('42');
+test.each([20, 21, 100])(
+  'an item that its owner is refused with %d is forged for another',
+  async (code) => {
+    const ask = (_, __, count) => (count === 2 ? error(code) : RIGHT.ask());
+    const { steps, forms } = await pay({ ask }, ['user_id=42']);
+    const [refused, offered, forged] = forms.slice(-3).map(({ user_id }) => user_id);
+    expect([steps, refused, forged]).toEqual(['ok ok ok', '42', offered]);
+    expect(offered).not.toBe('42');
+  },
+);
+
+test.each([
+  ['status 500', withStatus(500)],
+  ['a dropped connection', (_, response) => void response.destroy()],
+  ['no price', () => ({ response: { title: 'Coins' } })],
+  ['error 1', () => error(1)],
+  ['error 2', () => error(2)],
+])('a second question that gets %s fails, and no other user asks', async (_, fault) => {
+  const ask = (form, response, count) => (count === 2 ? fault(form, response) : RIGHT.ask());
+  const { steps, status, forms } = await pay({ ask }, ['user_id=42']);
+  expect([steps, status]).toEqual(['ok ok FAIL', 1]);
+  expect(forms.filter(({ user_id }) => user_id !== '42')).toEqual([]);
 });
 
 test('an item that nobody is offered again fails the forged order', async () => {

@@ -7,6 +7,10 @@ import { newId, type Notification, type Order, Purchase } from '../purchase/purc
 import { type Members, refusalOf } from '../purchase/reply.js';
 
 const COPIES = 5;
+/** VK's codes for an item that does not exist, and for one that is out of stock. */
+const NOT_FOR_SALE = [20, 21];
+/** From here on, the app gives a code its meaning. */
+const FIRST_OWN_CODE = 100;
 
 const exchange = async ({ send, read }: Notification): Promise<Members> => read(await send());
 
@@ -52,11 +56,17 @@ async function askAgain(order: Order): Promise<Purchase> {
   try {
     return await offered(new Purchase(order));
   } catch (refusal) {
-    if (!(refusal instanceof Failure)) throw refusal;
+    if (!mayBeOwned(refusal)) throw refusal;
     return offered(new Purchase({ ...order, userId: newId() })).catch(() => {
       throw refusal;
     });
   }
+}
+
+/** A crash, a timeout or a wrong reply is a fault, even if the next question gets a right one. */
+function mayBeOwned(error: unknown): boolean {
+  if (!(error instanceof Failure) || error.errorCode === undefined) return false;
+  return NOT_FOR_SALE.includes(error.errorCode) || error.errorCode >= FIRST_OWN_CODE;
 }
 
 export async function refund(purchase: Purchase): Promise<string> {
