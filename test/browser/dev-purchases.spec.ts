@@ -176,6 +176,19 @@ describe('when the back end', () => {
       expect(await tries().allTextContents()).toEqual(['failed', 'ok', 'ok']);
     });
 
+    test('and the log is cleared meanwhile, the answer still shows', async () => {
+      await open();
+      const first = nextTry();
+      const call = order();
+      const answer = await first;
+      await tries().first().waitFor();
+      await press('Clear');
+      answer(refusal(21));
+      await call;
+      expect(await tries().allTextContents()).toEqual(['failed']);
+      expect(await log()).toMatch(/item=coins.*"error_code":21/);
+    });
+
     test('and dev is stopped, the try does not wait for ever', async () => {
       const own = await startOwn(PAYMENTS);
       await open('', own);

@@ -33,7 +33,9 @@ export function addEntry(
 
   function update(outcome: Outcome, ...more: Line[]): void {
     const follows = log.scrollHeight - log.scrollTop - log.clientHeight < 40;
-    if (outcome === 'waiting') log.append(entry);
+    // The back end's answer is shown nowhere else, so it brings back a try that was cleared.
+    const comesBack = source === 'webhook' && !entry.isConnected;
+    if (outcome === 'waiting' || comesBack) log.append(entry);
     Object.assign(badge, { className: `badge ${outcome}`, textContent: outcome });
     for (const [label, value] of more) {
       const text = show(value);
