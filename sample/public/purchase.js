@@ -53,7 +53,7 @@ async function keepAsking(own) {
   do {
     seen = await refresh().then(
       () => 'The server shows no change so far.',
-      () => 'The server cannot be asked.',
+      (error) => `The server cannot be asked. ${explain(error)}`,
     );
     await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
     if (awaited !== own) return own.finished;

@@ -128,6 +128,17 @@ describe('a purchase', () => {
     expect(await app.locator('#look-again').isVisible()).toBe(false);
   });
 
+  test('that the server refuses to show says why', async () => {
+    await openShop();
+    await tap('#buy');
+    await page.getByRole('dialog').waitFor();
+    const ban = { status: 403, json: { errorCode: 'VK_USER_REFUSED' } };
+    await page.route('**/wallet/**', (route) => route.fulfill(ban));
+    await press('Confirm');
+    await shows('#shop-status', 'The server cannot be asked.');
+    expect(await app.locator('#shop-status').textContent()).toContain('You are banned');
+  });
+
   test('is done, and stays so, while an earlier read still hangs', async () => {
     await openShop();
     await tap('#buy');
