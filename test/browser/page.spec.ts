@@ -275,6 +275,23 @@ test.each([
   expect(await isInSight('#admin-status')).toEqual([height, 0, true]);
 });
 
+test.each([280, 360])('in a frame %d pixels wide, no button breaks a word', async (width) => {
+  await openShop();
+  await page.locator('iframe').evaluate((frame, px) => (frame.style.width = `${px}px`), width);
+  await app.waitForFunction((px) => innerWidth === px, width);
+  const broken = await app.locator('button:visible').evaluateAll((buttons) =>
+    buttons.flatMap(({ firstChild: label }) =>
+      [...label.textContent.matchAll(/\S+/g)].flatMap(({ 0: word, index }) => {
+        const range = new Range();
+        range.setStart(label, index);
+        range.setEnd(label, index + word.length);
+        return range.getClientRects().length > 1 ? [word] : [];
+      }),
+    ),
+  );
+  expect(broken).toEqual([]);
+});
+
 test('a phone number is shared, and shown as verified', async () => {
   await openShop();
   expect(await app.locator('#verified').isVisible()).toBe(false);
