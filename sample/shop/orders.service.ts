@@ -12,7 +12,7 @@ import {
   type FindOptionsWhere,
   In,
 } from 'typeorm';
-import { insertOnce, lockRow, NO_RELATIONS, restore } from '../users/rows.js';
+import { hasRow, insertOnce, lockRow, PLAIN_FIND, restore } from '../users/rows.js';
 import { transaction } from '../users/transaction.js';
 import type { Account } from '../users/users.service.js';
 import { ITEMS, lookUp } from './catalogue.js';
@@ -38,7 +38,7 @@ export class Orders {
     const offer = { title, price, photo_url, item_id: item };
     if (!isOwnedOnce) return offer;
     const earlier = paidOrders({ vkId: String(receiverId), isTest, item });
-    if (await this.db.manager.exists(Order, earlier)) throw alreadyOwned();
+    if (await hasRow(this.db.manager, Order, earlier)) throw alreadyOwned();
     return { ...offer, expiration: 0 }; // Or VK may keep this answer, and offer the item again.
   }
 
@@ -68,7 +68,7 @@ export class Orders {
   async owns({ vkId }: Account, item: string): Promise<boolean> {
     if (!vkId || !item) return false;
     const where = { vkId: String(vkId), isTest: In(modesThatCount()), item };
-    return this.db.manager.exists(Order, paidOrders(where));
+    return hasRow(this.db.manager, Order, paidOrders(where));
   }
 
   /** The user's items that are owned once, of both modes. */
@@ -87,7 +87,7 @@ export class Orders {
     const select = { ...key, item: true, price: true, refunded: true, createdAt: true };
     const where = { vkId: String(vkId) };
     const order = { id: 'DESC' } as const;
-    return this.db.manager.find(Order, { select, where, order, take: 20, ...NO_RELATIONS });
+    return this.db.manager.find(Order, { select, where, order, take: 20, ...PLAIN_FIND });
   }
 
   private async grant(
@@ -115,7 +115,7 @@ export class Orders {
 
 /** Only a refund takes an item away. A soft delete of its order does not. */
 function paidOrders(where: FindOptionsWhere<Order>): FindManyOptions<Order> {
-  return { where: { ...where, refunded: false }, withDeleted: true, ...NO_RELATIONS };
+  return { where: { ...where, refunded: false }, withDeleted: true, ...PLAIN_FIND };
 }
 
 /** VK then cancels the order, and takes no votes. */

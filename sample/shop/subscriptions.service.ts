@@ -4,7 +4,7 @@ import type {
   VkSubscriptionStatusChangeReply as Reply,
 } from 'nestjs-vk-auth/payments';
 import { DataSource, In, Not } from 'typeorm';
-import { insertOnce, lockRow, NO_RELATIONS, restore } from '../users/rows.js';
+import { hasRow, insertOnce, lockRow, PLAIN_FIND, restore } from '../users/rows.js';
 import { transaction } from '../users/transaction.js';
 import type { Account } from '../users/users.service.js';
 import { lookUp, PLANS } from './catalogue.js';
@@ -48,7 +48,7 @@ export class Subscriptions {
       isTest: In(modesThatCount()),
       status: Not('cancelled' as const),
     };
-    return this.db.manager.exists(Subscription, { where, ...NO_RELATIONS });
+    return hasRow(this.db.manager, Subscription, { where });
   }
 
   /** Those of every plan. The ones that go on come first, and the newest first among them. */
@@ -56,7 +56,7 @@ export class Subscriptions {
     const found = await this.db.manager.find(Subscription, {
       where: { vkId: String(vkId), isTest, status: Not('cancelled') },
       order: { isEnding: 'ASC', id: 'DESC' },
-      ...NO_RELATIONS,
+      ...PLAIN_FIND,
     });
     return found.map(({ subscriptionId, plan, isEnding }) => ({
       id: subscriptionId,

@@ -1,6 +1,6 @@
 import { HttpException, Injectable } from '@nestjs/common';
 import { DataSource, type EntityManager, MoreThanOrEqual } from 'typeorm';
-import { insertOnce, NO_RELATIONS } from '../users/rows.js';
+import { insertOnce, PLAIN_FIND } from '../users/rows.js';
 import { transaction } from '../users/transaction.js';
 import type { Account } from '../users/users.service.js';
 import { modesThatCount } from './test-goods.js';
@@ -15,7 +15,7 @@ export class Wallets {
 
   async coinsOf(vkId: number, isTest: boolean): Promise<number> {
     const where = { vkId: String(vkId), isTest };
-    const wallet = await this.db.manager.findOne(Wallet, { where, ...NO_RELATIONS });
+    const wallet = await this.db.manager.findOne(Wallet, { where, ...PLAIN_FIND });
     return Number(wallet?.coins ?? 0);
   }
 
@@ -35,7 +35,7 @@ export class Wallets {
       const wallet = await manager.findOne(Wallet, {
         where: { ...owner, coins: MoreThanOrEqual(String(coins)) },
         lock: { mode: 'pessimistic_write' },
-        ...NO_RELATIONS,
+        ...PLAIN_FIND,
       });
       if (wallet) return this.add(manager, owner, -coins);
     }

@@ -1,7 +1,16 @@
-import type { EntityManager, FindOptionsWhere, ObjectLiteral, ObjectType } from 'typeorm';
+import type {
+  EntityManager,
+  FindManyOptions,
+  FindOptionsWhere,
+  ObjectLiteral,
+  ObjectType,
+} from 'typeorm';
 
-/** For a find. An eager relation that you add would break its `lock` or its `take`. */
-export const NO_RELATIONS = { loadEagerRelations: false } as const;
+/**
+ * For a find. An eager relation that you add would break its `lock` or its `take`, and a row from
+ * the app's query cache would let coins be spent or taken back twice.
+ */
+export const PLAIN_FIND = { loadEagerRelations: false, cache: false } as const;
 
 /** Inserts the row unless its key is taken, and gives it only if it did. */
 export async function insertOnce<Entity extends object>(
@@ -17,6 +26,15 @@ export async function insertOnce<Entity extends object>(
   return isInserted ? (result.generatedMaps[0] as Entity) : undefined;
 }
 
+/** Like `manager.exists`, which ignores `cache: false`. */
+export async function hasRow<Entity extends object>(
+  manager: EntityManager,
+  entity: ObjectType<Entity>,
+  options: FindManyOptions<Entity>,
+): Promise<boolean> {
+  return (await manager.count(entity, { ...options, ...PLAIN_FIND })) > 0;
+}
+
 /** Reads a row, even a soft-deleted one, and keeps others from changing it until the commit. */
 export function lockRow<Entity extends object>(
   manager: EntityManager,
@@ -24,7 +42,7 @@ export function lockRow<Entity extends object>(
   where: FindOptionsWhere<Entity>,
 ): Promise<Entity> {
   const lock = { mode: 'pessimistic_write' } as const;
-  return manager.findOneOrFail(entity, { where, lock, withDeleted: true, ...NO_RELATIONS });
+  return manager.findOneOrFail(entity, { where, lock, withDeleted: true, ...PLAIN_FIND });
 }
 
 /** Undoes a soft delete, if you have given the entity a `@DeleteDateColumn()`. */

@@ -1,7 +1,7 @@
 import { ForbiddenException, Injectable } from '@nestjs/common';
 import type { VkLaunchParams } from 'nestjs-vk-auth';
 import { DataSource } from 'typeorm';
-import { insertOnce, NO_RELATIONS } from './rows.js';
+import { insertOnce, PLAIN_FIND } from './rows.js';
 import { transaction } from './transaction.js';
 import { UserEntity } from './user.entity.js';
 
@@ -27,7 +27,7 @@ export class Users {
     if (!vkId && !okId) return null;
     const where = vkId ? { vkId: String(vkId) } : { okId: String(okId) };
     const select = { id: true, firstSeen: true, phone: true, banned: true };
-    const options = { where, select, ...NO_RELATIONS };
+    const options = { where, select, ...PLAIN_FIND };
     // Find first: an upsert would write, and use up an id, on every request.
     const row =
       (await this.db.manager.findOne(UserEntity, options)) ??
