@@ -1,8 +1,15 @@
+import { randomUUID } from 'node:crypto';
 import { Column, Entity, PrimaryGeneratedColumn, Unique, type ValueTransformer } from 'typeorm';
 
 /** TypeORM puts a statement's values in its log and its errors. In this form, only pg reads one. */
+const conceal = (text: string): object => ({
+  toPostgres: () => text,
+  // TypeORM's cache tells queries apart by this, and must not take one number for another.
+  toJSON: () => randomUUID(),
+});
+
 const UNLOGGED: ValueTransformer = {
-  to: (text: unknown) => (typeof text === 'string' ? { toPostgres: () => text } : text),
+  to: (text: unknown) => (typeof text === 'string' ? conceal(text) : text),
   from: (text: unknown) => text,
 };
 

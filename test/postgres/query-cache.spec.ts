@@ -2,6 +2,7 @@
 import { Orders } from '../../sample/shop/orders.service.js';
 import { Subscriptions } from '../../sample/shop/subscriptions.service.js';
 import { Wallets } from '../../sample/shop/wallets.service.js';
+import { UserEntity } from '../../sample/users/user.entity.js';
 import { useDatabases } from '../support/databases.js';
 import { startHost } from '../support/host.js';
 import { HOUR, launch } from '../support/launches.js';
@@ -57,4 +58,11 @@ test('a purchase, a cancellation and a ban show at once', async () => {
   expect(await isVip()).toBe(false);
   await db.query('UPDATE users SET banned = true');
   await host.get('/wallet', launch()).expect(403);
+});
+
+test("the app's own find by phone number gives that number's user", async () => {
+  await db.query("INSERT INTO users (vk_id, phone) VALUES (42, '7001'), (43, '7002')");
+  const ownerOf = async (phone) =>
+    (await host.source.manager.findOneBy(UserEntity, { phone })).vkId;
+  expect([await ownerOf('7001'), await ownerOf('7002')]).toEqual(['42', '43']);
 });
