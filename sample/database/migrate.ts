@@ -23,6 +23,8 @@ export async function migrate(db: DataSource): Promise<void> {
       await waitForTurn(manager);
       // Every query waits behind a migration that is blocked, so that must end soon.
       await manager.query("SET LOCAL lock_timeout = '2s'");
+      // A limit on the role is for requests. An index on a large table takes longer.
+      await manager.query('SET LOCAL statement_timeout = 0');
       // For one with `transaction = false`, they run on a second connection.
       if (hasOwnMode) await db.runMigrations({ transaction: 'each' });
       else await new MigrationExecutor(db, manager.queryRunner).executePendingMigrations();

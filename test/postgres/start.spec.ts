@@ -17,6 +17,10 @@ const TABLES = ['users', 'orders', 'wallets', 'subscriptions'];
 const BACKUP = `BEGIN; LOCK ${TABLES} IN ACCESS SHARE MODE`;
 const PASSWORD = 'never-shown';
 const OTHERS_MIGRATIONS = 'CREATE TABLE migrations (id serial, timestamp bigint, name varchar)';
+const SLOW_MIGRATION = `
+  CREATE FUNCTION slow() RETURNS event_trigger LANGUAGE plpgsql
+    AS 'BEGIN PERFORM pg_sleep_until(now() + ''5s''); END';
+  CREATE EVENT TRIGGER slow ON ddl_command_end WHEN TAG IN ('ALTER TABLE') EXECUTE FUNCTION slow()`;
 
 const db = useDatabases();
 const { load, session } = db;
@@ -243,13 +247,18 @@ test('each call makes a set number of round trips', async () => {
 
 test('a migration that is only slow runs to its end, and another process waits for it', async () => {
   await load(1);
-  await session(`
-    CREATE FUNCTION slow() RETURNS event_trigger LANGUAGE plpgsql
-      AS 'BEGIN PERFORM pg_sleep_until(now() + ''5s''); END';
-    CREATE EVENT TRIGGER slow ON ddl_command_end WHEN TAG IN ('ALTER TABLE') EXECUTE FUNCTION slow()`);
+  await session(SLOW_MIGRATION);
   for (const [i, sample] of (await times(2, () => start())).entries()) {
     await expectToSell(sample, 100 + i);
   }
+}, 60_000);
+
+test("the role's statement_timeout does not end a slow migration", async () => {
+  await load(1);
+  await session(SLOW_MIGRATION);
+  const database = new URL(db.url).pathname.slice(1);
+  await session(`ALTER ROLE postgres IN DATABASE ${database} SET statement_timeout = '2s'`);
+  await expectToSell(await start(), 100);
 }, 60_000);
 
 test("it leaves another shop's tables alone, if those are later in search_path", async () => {
