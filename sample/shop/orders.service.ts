@@ -38,7 +38,9 @@ export class Orders {
     const offer = { title, price, photo_url, item_id: item };
     if (!isOwnedOnce) return offer;
     const earlier = paidOrders({ vkId: String(receiverId), isTest, item });
-    if (await hasRow(this.db.manager, Order, earlier)) throw alreadyOwned();
+    // VK is waiting, and only a transaction puts a time limit on a read.
+    const isOwned = await transaction(this.db, (manager) => hasRow(manager, Order, earlier));
+    if (isOwned) throw alreadyOwned();
     return { ...offer, expiration: 0 }; // Or VK may keep this answer, and offer the item again.
   }
 

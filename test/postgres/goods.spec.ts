@@ -14,7 +14,7 @@ import { useDatabases } from '../support/databases.js';
 import { startHost } from '../support/host.js';
 import { launch } from '../support/launches.js';
 import { times } from '../support/shop.js';
-import { error, SUBSCRIPTION } from '../support/webhook.js';
+import { error, SUBSCRIPTION, TRY_AGAIN } from '../support/webhook.js';
 
 const USER = { vkId: 42, okId: null };
 const ON_OK = { vk_client: 'ok', vk_ok_user_id: 42 };
@@ -175,6 +175,14 @@ describe('an item that is owned once', () => {
     expect(await host.read('/wallet/items')).toEqual({ items: [] });
     await send({ order_id: 6 });
     expect(await owns()).toBe(true);
+  });
+
+  test('has VK asked to try again if its offer waits on a lock', async () => {
+    const lock = await db.session('BEGIN; LOCK orders');
+    expect(await ask()).toEqual(TRY_AGAIN);
+    expect(await db.postgres.waiting()).toEqual([]);
+    await lock.end();
+    expect(await ask()).toEqual(OFFER);
   });
 
   test('belongs to its receiver alone', async () => {
