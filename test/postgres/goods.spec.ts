@@ -117,8 +117,10 @@ describe('VipGuard', () => {
   test('passes a test plan only with SHOP_TEST_GOODS', async () => {
     await host.send({ ...VIP, notification_type: 'subscription_status_change_test' });
     await lounge().expect(403);
-    process.env.SHOP_TEST_GOODS = 'true';
-    await lounge().expect(200);
+    for (const [setting, status] of Object.entries({ true: 200, TRUE: 200, False: 403, '': 403 })) {
+      process.env.SHOP_TEST_GOODS = setting;
+      await lounge().expect(status);
+    }
   });
 
   test("takes the user from the app's own guard, and refuses where there is none", async () => {
