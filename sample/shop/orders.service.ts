@@ -59,7 +59,7 @@ export class Orders {
       // One copy inserts the row, and the others wait here until it has committed.
       const created = await insertOnce(manager, Order, row);
       const stored = created ?? (await lockRow(manager, Order, key));
-      // A refund that overtakes its order has inserted the row, so nothing is granted later.
+      // If the refund comes first, it inserts the row, and its order then grants nothing.
       if (created && !refunded) await this.grant(manager, order, isTest);
       if (refunded && !stored.refunded) await this.takeBack(manager, stored, vkId);
       return { order_id: order.order_id, app_order_id: Number(stored.id) };

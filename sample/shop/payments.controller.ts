@@ -21,7 +21,7 @@ export class PaymentsController {
   @Post()
   @VkPaymentWebhook()
   async handle(@VkPayment() payment: VkPaymentNotification): Promise<object> {
-    // Its prices are not in votes, and it confirms a payment by another protocol.
+    // Odnoklassniki's prices are not in votes, and it confirms a payment by another protocol.
     if (payment.site?.toUpperCase() === 'OK') {
       throw new VkPaymentError(20, 'Nothing is sold on Odnoklassniki');
     }
