@@ -51,14 +51,14 @@ export class Subscriptions {
     return hasRow(this.db.manager, Subscription, { where });
   }
 
-  /** Those of every plan. The ones that go on come first, and the newest first among them. */
-  async running(vkId: number, isTest: boolean): Promise<Running[]> {
+  /** Those of every plan, the live ones first. In each mode, the newest that goes on comes first. */
+  async running(vkId: number): Promise<Running[]> {
     const found = await this.db.manager.find(Subscription, {
-      where: { vkId: String(vkId), isTest, status: Not('cancelled') },
-      order: { isEnding: 'ASC', id: 'DESC' },
+      where: { vkId: String(vkId), status: Not('cancelled') },
+      order: { isTest: 'ASC', isEnding: 'ASC', id: 'DESC' },
       ...PLAIN_FIND,
     });
-    return found.map(({ subscriptionId, plan, isEnding }) => ({
+    return found.map(({ subscriptionId, plan, isTest, isEnding }) => ({
       id: subscriptionId,
       plan,
       isTest,

@@ -23,9 +23,10 @@ export class WalletController {
   /** What the caller has bought, and beside it what test mode gave. */
   @Get()
   async wallet(@VkUser() { vkId }: User): Promise<Wallet & { test: Wallet }> {
+    const running = vkId === null ? [] : await this.subscriptions.running(vkId);
     const read = async (isTest: boolean): Promise<Wallet> => ({
       coins: vkId === null ? 0 : await this.wallets.coinsOf(vkId, isTest),
-      vip: vkId !== null && (await this.subscriptions.running(vkId, isTest)).length > 0,
+      vip: running.some((one) => one.isTest === isTest),
     });
     return { ...(await read(false)), test: await read(true) };
   }
@@ -33,9 +34,7 @@ export class WalletController {
   /** Every running subscription of the caller: the live ones, and then those of test mode. */
   @Get('subscriptions')
   async running(@VkUser() { vkId }: User): Promise<{ subscriptions: Running[] }> {
-    if (vkId === null) return { subscriptions: [] };
-    const live = await this.subscriptions.running(vkId, false);
-    return { subscriptions: [...live, ...(await this.subscriptions.running(vkId, true))] };
+    return { subscriptions: vkId === null ? [] : await this.subscriptions.running(vkId) };
   }
 
   /** The first of those, for an app with one plan. */

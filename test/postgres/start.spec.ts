@@ -232,7 +232,8 @@ test('each call makes a set number of round trips', async () => {
   for (const [name, expected, call] of [
     ['known user', 1, () => read('/profile')],
     ['new user', 6, () => read('/profile', 100)],
-    ['wallet', 5, () => read('/wallet')],
+    ['wallet', 4, () => read('/wallet')],
+    ['running subscription', 2, () => read('/wallet/subscription')],
     ['first order', 8, () => send({ order_id: 6, user_id: 100 })],
     ['later order', 6, () => send({ order_id: 7 })],
     ['repeat', 6, () => send({ order_id: 7 })],
