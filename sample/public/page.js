@@ -1,6 +1,6 @@
 import { bridge, call, vk } from './server.js';
 import { showShop } from './shop.js';
-import { explain, show, showResult } from './view.js';
+import { explain, setShown, show, showResult } from './view.js';
 
 async function showUser() {
   if (!(await vk.getLaunch())) {
@@ -25,17 +25,17 @@ async function showUser() {
 
 async function showDevCommand() {
   show('dev-command', await (await fetch('/dev-command')).text());
-  document.getElementById('outside').hidden = false;
+  setShown('outside', true);
 }
 
 const report = (error) => show('status', explain(error));
 
 // On a phone, reopening the app brings back the same launch. Trying again asks VK for a new one.
 function start() {
-  const retry = Object.assign(document.getElementById('retry'), { hidden: true, onclick: start });
+  setShown('retry', false);
   showUser().catch((error) => {
     report(error);
-    retry.hidden = false;
+    setShown('retry', true);
   });
 }
 
@@ -48,4 +48,5 @@ if (bridge.isEmbedded()) {
 } else {
   showDevCommand().catch(report);
 }
+document.getElementById('retry').onclick = start;
 start();

@@ -1,13 +1,12 @@
 import { checkPurchase, forgetPurchase, purchase } from './purchase.js';
 import { bridge, call } from './server.js';
 import { explain, setShown, show, showResult } from './view.js';
-import { refresh } from './wallet.js';
+import { goesOn, refresh } from './wallet.js';
 
 const SUBSCRIPTION_BOX = 'VKWebAppShowSubscriptionBox';
 
 const buttons = document.getElementById('shop');
 
-const goesOn = ({ isEnding }) => !isEnding;
 const isSame = (one, other) => one.id === other.id && one.isTest === other.isTest;
 
 async function buy(item) {

@@ -9,6 +9,8 @@ let shown = 0;
 /** Fires `read` each time that the server's word has been shown, with that as its `detail`. */
 export const reads = new EventTarget();
 
+export const goesOn = ({ isEnding }) => !isEnding;
+
 /** Shows what the server says, and gives it. The page shows nothing else. */
 export async function refresh() {
   const turn = ++asked;
@@ -36,10 +38,10 @@ function render({ subscriptions, wallet, items, profile }) {
   setShown('ads-removed', noAds.length > 0);
   setShown('remove-ads', noAds.length === 0);
 
-  const goesOn = subscriptions.some(({ isEnding }) => !isEnding);
-  const isEnding = subscriptions.length > 0 && !goesOn;
+  const isBilled = subscriptions.some(goesOn);
+  const isEnding = subscriptions.length > 0 && !isBilled;
   setShown('subscribe', subscriptions.length === 0);
-  setShown('cancel', goesOn);
+  setShown('cancel', isBilled);
   setShown('resume', isEnding);
   setShown('ending', isEnding);
 }
