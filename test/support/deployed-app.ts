@@ -1,10 +1,9 @@
 // An app whose main.ts is made of the manual's lines, and which runs in processes of its own.
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
 import { cpSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { io } from 'socket.io-client';
 import { copyExample, examplesIn } from './examples.js';
+import { forkApp } from './fork-app.js';
 import { APP_ENV } from './launches.js';
 import { freePort } from './port.js';
 import { run } from './run.js';
@@ -57,30 +56,22 @@ export function buildDeployedApp(folder, options = {}) {
 /** Starts one process. It can stop, and start again on the same port. */
 export async function startProcess(folder, platform, env) {
   const port = await freePort();
+  const settings = { ...APP_ENV, PORT: String(port), ...env };
+  const runs = [];
   let child, closed;
-  let output = '';
 
   async function start() {
-    child = fork(`${platform}.js`, {
-      cwd: join(folder, 'dist'),
-      env: { ...APP_ENV, PORT: String(port), ...env },
-      execArgv: [],
-      silent: true,
-    });
-    for (const stream of [child.stdout, child.stderr])
-      stream.on('data', (text) => (output += text));
-    closed = once(child, 'close').then(([status, signal]) => signal ?? status);
-    await Promise.race([
-      once(child, 'message'),
-      closed.then(() => Promise.reject(new Error(`The app has stopped.\n${output}`))),
-    ]);
+    const app = forkApp(`${platform}.js`, join(folder, 'dist'), settings);
+    runs.push(app);
+    ({ child, closed } = app);
+    await app.next();
   }
 
   await start();
   return {
     port,
     url: `http://127.0.0.1:${port}`,
-    logged: () => output,
+    logged: () => runs.map((app) => app.logged()).join(''),
     start,
     /** Sends SIGTERM, and gives the signal or the status with which the process ended. */
     stop: () => (child.kill(), closed),

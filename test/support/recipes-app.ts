@@ -1,6 +1,4 @@
 // The sample's folders and every recipe in one app, which runs in a process of its own.
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
 import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { JwtService } from '@nestjs/jwt';
@@ -9,6 +7,7 @@ import request from 'supertest';
 import { headersOf } from './apps.js';
 import { runCli } from './cli.js';
 import { dropJsFromImports, editFile, writeExamples } from './examples.js';
+import { forkApp } from './fork-app.js';
 import { APP, APP_ENV, base64, launch } from './launches.js';
 
 const PAGE = 'docs/recipes.md';
@@ -54,20 +53,8 @@ export function copyRecipes(folder, { isEmbedded = true, dropsJs = false } = {})
 }
 
 export async function startRecipes(built, env = {}) {
-  const child = fork('main.js', {
-    cwd: built,
-    env: { ...APP_ENV, ADMIN_JWT_SECRET, SENTRY_DSN: 'http://key@127.0.0.1:1/1', ...env },
-    execArgv: [],
-    silent: true,
-  });
-  let output = '';
-  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text));
-  const closed = once(child, 'close');
-  const next = async () => {
-    const [message] = await Promise.race([once(child, 'message'), closed.then(() => [])]);
-    if (message === undefined) throw new Error(`The app has stopped.\n${output}`);
-    return message;
-  };
+  const settings = { ...APP_ENV, ADMIN_JWT_SECRET, SENTRY_DSN: 'http://key@127.0.0.1:1/1', ...env };
+  const { child, closed, next } = forkApp('main.js', built, settings);
   return {
     url: await next(),
     ask: (message) => (child.send(message), next()),
