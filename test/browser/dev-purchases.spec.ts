@@ -150,12 +150,18 @@ describe('when the back end', () => {
         backEnd.reply = () => new Promise((answer) => resolve(answer));
       });
 
-    test('the log shows each try when it is sent, and its answer when that comes', async () => {
-      await open();
+    /** Orders an item, and waits until the log shows the first try, which the back end holds. */
+    async function hungOrder() {
       const first = nextTry();
       const call = order();
-      const answerFirst = await first;
+      const answer = await first;
       await tries().first().waitFor();
+      return { call, answer };
+    }
+
+    test('the log shows each try when it is sent, and its answer when that comes', async () => {
+      await open();
+      const { call, answer: answerFirst } = await hungOrder();
       expect(await tries().allTextContents()).toEqual(['waiting']);
 
       const second = nextTry();
@@ -178,10 +184,7 @@ describe('when the back end', () => {
 
     test('and the log is cleared meanwhile, the answer still shows', async () => {
       await open();
-      const first = nextTry();
-      const call = order();
-      const answer = await first;
-      await tries().first().waitFor();
+      const { call, answer } = await hungOrder();
       await press('Clear');
       answer(refusal(21));
       await call;
@@ -192,9 +195,7 @@ describe('when the back end', () => {
     test('and dev is stopped, the try does not wait for ever', async () => {
       const own = await startOwn(PAYMENTS);
       await open('', own);
-      void nextTry();
-      const call = order();
-      await tries().first().waitFor();
+      const { call } = await hungOrder();
       await own.stop();
       expect([await call, await tries().allTextContents()]).toEqual([ORDER_ERROR, ['failed']]);
       expect(await log()).toContain('Start it again');

@@ -56,6 +56,15 @@ async function openShop(query = '') {
   await shows('#status', `VK user ${user}.`);
 }
 
+/** Buys coins, and has `handle` answer the page's requests to `paths` from the moment of paying. */
+async function buyWith(paths, handle) {
+  await openShop();
+  await tap('#buy');
+  await page.getByRole('dialog').waitFor();
+  await page.route(paths, handle);
+  await press('Confirm');
+}
+
 describe('a purchase', () => {
   test.each(['', 'purchase=paid-but-failed', OLD])('shows its coins with "%s"', async (query) => {
     await open(query);
@@ -114,11 +123,7 @@ describe('a purchase', () => {
     ['the user is back', () => setTabHidden(false)],
     ['the user looks again', () => tap('#look-again')],
   ])('that the page could not read is done once %s', async (_, comeBack) => {
-    await openShop();
-    await tap('#buy');
-    await page.getByRole('dialog').waitFor();
-    await page.route('**/wallet/**', (route) => route.abort());
-    await press('Confirm');
+    await buyWith('**/wallet/**', (route) => route.abort());
     await shows('#shop-status', 'The server cannot be asked.');
     expect(await app.locator('#look-again').isVisible()).toBe(true);
     await page.unrouteAll();
@@ -129,24 +134,16 @@ describe('a purchase', () => {
   });
 
   test('that the server refuses to show says why', async () => {
-    await openShop();
-    await tap('#buy');
-    await page.getByRole('dialog').waitFor();
     const ban = { status: 403, json: { errorCode: 'VK_USER_REFUSED' } };
-    await page.route('**/wallet/**', (route) => route.fulfill(ban));
-    await press('Confirm');
+    await buyWith('**/wallet/**', (route) => route.fulfill(ban));
     await shows('#shop-status', 'The server cannot be asked.');
     expect(await app.locator('#shop-status').textContent()).toContain('You are banned');
   });
 
   test('is done, and stays so, while an earlier read still hangs', async () => {
-    await openShop();
-    await tap('#buy');
-    await page.getByRole('dialog').waitFor();
     const hung = [];
     let isDown = true;
-    await page.route('**/wallet/orders', (route) => (isDown ? hung.push(route) : route.continue()));
-    await press('Confirm');
+    await buyWith('**/wallet/orders', (route) => (isDown ? hung.push(route) : route.continue()));
     await shows('#shop-status', 'Checking with the server');
     while (hung.length === 0) await sleep(10);
     isDown = false;
