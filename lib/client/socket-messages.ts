@@ -4,7 +4,9 @@ import type { WholeSocket } from './socket.types.js';
 
 export interface Renewal {
   /** Asked before each message. socket.io holds that one until the next handshake. */
-  shouldStart(): boolean;
+  isUrgent(): boolean;
+  /** Asked at each answer, before the app hears it and can make its next call. */
+  isTimely(): boolean;
   start(): void;
 }
 
@@ -19,7 +21,7 @@ export function watchMessages(socket: WholeSocket, renewal: Renewal): Messages {
   let toldAt = -Infinity;
 
   socket.emit = (...args) => {
-    if (socket.connected && renewal.shouldStart()) {
+    if (socket.connected && renewal.isUrgent()) {
       // Set aside, or a message from the app's `disconnect` listener would take them.
       const { flags } = socket;
       socket.flags = {};
@@ -31,6 +33,20 @@ export function watchMessages(socket: WholeSocket, renewal: Renewal): Messages {
     const isCall = typeof args[args.length - 1] === 'function';
     if (!isCall) toldAt = performance.now();
     return emit(...args);
+  };
+
+  // A timer may miss each moment between two calls. Nor may the next call start the renewal: an app
+  // that has just seen `connected` expects its message to go out on this connection.
+  const onack = socket.onack.bind(socket);
+  socket.onack = (packet) => {
+    const callback = socket.acks[packet.id];
+    if (callback) {
+      // Set aside, or it would count as pending, and the renewal would fail it.
+      Reflect.deleteProperty(socket.acks, packet.id);
+      if (socket.connected && renewal.isTimely()) renewal.start();
+      socket.acks[packet.id] = callback;
+    }
+    onack(packet);
   };
 
   return {

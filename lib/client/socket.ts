@@ -52,9 +52,9 @@ function keepConnected(socket: WholeSocket, vk: VkClient): void {
     retry(MAX_MS.launch);
   });
   const messages = watchMessages(socket, {
-    // No timer can renew in time in the background, or on a device that sleeps. And a timer may
-    // miss each moment between two calls.
-    shouldStart: () => launch.isUnfit() || (launch.isDue() && !shouldWait()),
+    // No timer can renew in time in the background, or on a device that sleeps.
+    isUrgent: () => launch.isUnfit() || (launch.isDue() && !launch.canWait()),
+    isTimely: () => launch.isDue() && !shouldWait(),
     start: reconnect,
   });
   const shouldWait = (): boolean => messages.areInFlight() && launch.canWait();

@@ -35,11 +35,13 @@ export interface WholeSocket {
   };
   /** The events that came before the answer to a handshake. */
   receiveBuffer: (readonly unknown[])[];
-  /** The callbacks of the calls that await an acknowledgement. */
-  readonly acks: object;
+  /** The callbacks of the calls that await an acknowledgement, by id. */
+  readonly acks: Partial<Record<number, unknown>>;
   /** Those of the next message. `fromQueue` marks one from the queue that `retries` keeps. */
   flags: { readonly fromQueue?: boolean };
   packet(packet: Packet): void;
+  /** Gives an acknowledgement to its callback. */
+  onack(packet: { readonly id: number }): void;
   connect(): unknown;
   disconnect(): unknown;
   emit(...args: unknown[]): unknown;

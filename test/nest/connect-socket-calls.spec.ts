@@ -1,4 +1,5 @@
 // A renewal that is due while a call awaits its acknowledgement.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { jest } from '@jest/globals';
 import { bootChat, next, skip } from '../support/chat-app.js';
 import { chat, connected, isSocketCode, say, useChat } from '../support/chat-sockets.js';
@@ -83,6 +84,22 @@ test.each([{}, RETRIES])(
     expect(chat.heard).toEqual(['slow', 'hi', 'last']);
   },
 );
+
+test.each([
+  ['a message', (socket) => socket.emit('say', 'told')],
+  ['a volatile message', (socket) => socket.volatile.emit('say', 'told')],
+  ['a call', (socket) => socket.emit('say', 'told', () => {})],
+])('%s that is sent only while connected never overtakes the connect listener', async (_, send) => {
+  const { page, socket, outcome } = await calling();
+  socket.on('connect', () => socket.emit('say', 'join'));
+  await becomeDue(page);
+  chat.answers[0]();
+  await outcome;
+  while (!socket.connected || !socket.io.engine.transport.writable) await sleep(1);
+  send(socket);
+  await say(socket);
+  expect(chat.heard).toEqual(['slow', 'join', 'told', 'hi']);
+});
 
 test('messages that are sent as the last answers come are not lost', async () => {
   const { page, socket } = await connected();
