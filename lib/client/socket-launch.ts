@@ -7,6 +7,8 @@ import type { VkClient } from './types.js';
 
 /** The longest that a renewal may wait where the end of the launch is not known. */
 const BLIND_WAIT_MS = 10_000;
+/** A renewal stops waiting this long before the end, since the server's clock may be fast. */
+const RESERVE_MS = 15_000;
 
 export interface SocketLaunch {
   /** One that the server has not called expired, or nothing. It never rejects. */
@@ -38,6 +40,7 @@ export function socketLaunch(vk: VkClient): SocketLaunch {
   const { ttl = Infinity, now = steadyClock() } = held();
   // vk_ts is rounded down to its second, and a launch takes some time to arrive.
   const doubt = 1000 + Math.min(2000, ttl / 10);
+  const reserve = Math.max(doubt, Math.min(RESERVE_MS, ttl / 6));
   let sent = '';
   let refused: string | undefined;
   let overAt = Infinity;
@@ -62,7 +65,7 @@ export function socketLaunch(vk: VkClient): SocketLaunch {
     // A slow clock hides how old the page's own launch was on arrival. Two of VK's times show it.
     const age = signedAt(fresh) - signedAt(sent);
     const { endsAt: freshEndsAt = Infinity } = held();
-    const overByVk = freshEndsAt - age - doubt;
+    const overByVk = freshEndsAt - age - reserve;
     if (isEndKnown) return overByVk;
     // A launch that is replaced when young has a short TTL, and so only moments left.
     const blindWait = Math.min(BLIND_WAIT_MS, age / 10);

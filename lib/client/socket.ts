@@ -20,8 +20,8 @@ const clients = new WeakMap<object, VkClient['getLaunch']>();
  * launch expires, and tries again after an expiry or a 5xx. After any other refusal, and after
  * `socket.disconnect()`, the socket stays down until `socket.connect()`.
  *
- * A renewal waits for pending acknowledgements, for as long as the launch allows. A message that is
- * in flight at a reconnection may fail, and only socket.io's own `retries` repeats it.
+ * A renewal waits for pending acknowledgements, until the launch has only seconds left. A message
+ * that is in flight at a reconnection may fail, and only socket.io's `retries` repeats it.
  *
  * @example
  * export const socket = io(API, { transports: ['websocket'], autoConnect: false });

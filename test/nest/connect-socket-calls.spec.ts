@@ -70,6 +70,15 @@ test('messages go out while it waits, for most of the last minute', async () => 
   expect([chat.heard, chat.handshakes.length]).toEqual([['slow', 'hi'], 1]);
 });
 
+test('an answer that never comes leaves time for a server whose clock is fast', async () => {
+  const { page, socket } = await calling();
+  await becomeDue(page);
+  const now = Date.now.getMockImplementation();
+  const isDevice = () => /lib.client/.test(new Error().stack);
+  Date.now.mockImplementation(() => now() + 42_000 + (isDevice() ? 0 : 10_000));
+  expect(await refusalsOfMessage(page, socket)).toEqual([]);
+});
+
 test.each([{}, RETRIES])(
   'it takes the moment between two calls, and repeats neither, given %j',
   async (options) => {
