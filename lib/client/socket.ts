@@ -1,6 +1,6 @@
 // Decides when a socket connects anew. A lost connection is left to socket.io's own reconnection.
 import { hearSocket } from './socket-events.js';
-import { takeOverHandshake } from './socket-handshake.js';
+import { GAP_MS, takeOverHandshake } from './socket-handshake.js';
 import { socketLaunch } from './socket-launch.js';
 import { watchMessages } from './socket-messages.js';
 import { dropRepeatedBroadcasts } from './socket-recovery.js';
@@ -104,7 +104,8 @@ function keepConnected(socket: WholeSocket, vk: VkClient): void {
 
   function renew(fresh: string): void {
     launch.markDue(fresh);
-    if (shouldWait()) checkAfter(TICK_MS);
+    // Soon, since a plain message is in flight for only that long, and a short TTL leaves little time.
+    if (shouldWait()) checkAfter(GAP_MS);
     else reconnect();
   }
 
