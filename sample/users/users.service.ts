@@ -1,7 +1,7 @@
 import { ForbiddenException, Injectable } from '@nestjs/common';
 import type { VkLaunchParams } from 'nestjs-vk-auth';
-import { DataSource } from 'typeorm';
-import { insertOnce, PLAIN_FIND } from './rows.js';
+import { DataSource, type EntityManager, type FindOptionsWhere } from 'typeorm';
+import { insertOnce } from './rows.js';
 import { transaction } from './transaction.js';
 import { UserEntity } from './user.entity.js';
 
@@ -26,15 +26,13 @@ export class Users {
   async load({ vkId, okId }: Account): Promise<User | null> {
     if (!vkId && !okId) return null;
     const where = vkId ? { vkId: String(vkId) } : { okId: String(okId) };
-    const select = { id: true, firstSeen: true, phone: true, banned: true };
-    const options = { where, select, ...PLAIN_FIND };
     // Find first: an upsert would write, and use up an id, on every request.
     const row =
-      (await this.db.manager.findOne(UserEntity, options)) ??
+      (await findUser(this.db.manager, where)) ??
       (await transaction(this.db, async (manager) => {
         // A new user's first requests come together, and only one of them inserts the row.
         const created = await insertOnce(manager, UserEntity, where);
-        return created ?? manager.findOne(UserEntity, options);
+        return created ?? findUser(manager, where);
       }));
     if (!row || row.banned) return null;
     return { id: row.id, vkId, okId, firstSeen: row.firstSeen, phone: row.phone };
@@ -51,6 +49,15 @@ export class Users {
     });
     return { ...user, phone };
   }
+}
+
+/** Loads the phone and every usual column, since a listener of yours may read one that you added. */
+function findUser(
+  manager: EntityManager,
+  where: FindOptionsWhere<UserEntity>,
+): Promise<UserEntity | null> {
+  const users = manager.createQueryBuilder(UserEntity, 'user').addSelect('user.phone');
+  return users.where(where).cache(false).getOne(); // A ban must apply at once.
 }
 
 /** On Odnoklassniki, `vk_user_id` might be another person's id on VK. */

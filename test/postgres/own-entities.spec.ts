@@ -1,4 +1,7 @@
 // The users and the shop, once the user has added to their entities.
+import { ConflictException } from '@nestjs/common';
+import { signPhoneNumber } from 'nestjs-vk-auth/testing';
+import request from 'supertest';
 import {
   Column,
   CreateDateColumn,
@@ -15,9 +18,10 @@ import { Subscription } from '../../sample/shop/subscription.entity.js';
 import { Wallet } from '../../sample/shop/wallet.entity.js';
 import { Wallets } from '../../sample/shop/wallets.service.js';
 import { UserEntity } from '../../sample/users/user.entity.js';
+import { headersOf } from '../support/apps.js';
 import { useDatabases } from '../support/databases.js';
 import { startHost } from '../support/host.js';
-import { launch } from '../support/launches.js';
+import { APP, launch } from '../support/launches.js';
 import { SUBSCRIPTION } from '../support/webhook.js';
 
 const ENTITIES = [UserEntity, Order, Wallet, Subscription];
@@ -98,6 +102,19 @@ test("a relation to the user does not publish the user's phone number", async ()
   expect(note.author.vkId).toBe('42');
   expect(JSON.stringify(note)).not.toContain('7001');
   expect((await host.read('/profile')).phone).toBe('7001');
+});
+
+test("the app's listener sees the columns that the app has added to a user", async () => {
+  const host = await startWith((prototype) =>
+    Column('boolean', { default: false })(prototype, 'isSuspended'),
+  );
+  host.source.subscribers.push({
+    listenTo: () => UserEntity,
+    afterLoad: (user) => void (user.banned ||= user.isSuspended),
+  });
+  await host.read('/profile');
+  await db.query('UPDATE users SET "isSuspended" = true');
+  await host.get('/profile', launch()).expect(403);
 });
 
 describe('with soft deletes', () => {
