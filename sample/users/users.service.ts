@@ -1,6 +1,6 @@
 import { ForbiddenException, Injectable } from '@nestjs/common';
 import type { VkLaunchParams } from 'nestjs-vk-auth';
-import { DataSource, type EntityManager, type FindOptionsWhere } from 'typeorm';
+import { DataSource, type EntityManager, type FindOptionsWhere, QueryFailedError } from 'typeorm';
 import { insertOnce } from './rows.js';
 import { transaction } from './transaction.js';
 import { UserEntity } from './user.entity.js';
@@ -43,6 +43,7 @@ export class Users {
       manager.update(UserEntity, user.id, { phone }),
     );
     await saving.catch((error: unknown) => {
+      if (!(error instanceof QueryFailedError)) throw error;
       // PostgreSQL's own error can quote the row, and Nest would log it.
       const { code = 'none' } = error as { code?: string };
       throw new Error(`The phone number was not saved. The error's code is ${code}.`);

@@ -117,6 +117,17 @@ test("the app's listener sees the columns that the app has added to a user", asy
   await host.get('/profile', launch()).expect(403);
 });
 
+test("the app's listener can refuse a phone number with an error of its own", async () => {
+  const host = await startWith(() => undefined);
+  host.source.subscribers.push({
+    listenTo: () => UserEntity,
+    beforeUpdate: () => Promise.reject(new ConflictException('This number is blocked')),
+  });
+  const post = request(host.url).post('/profile/phone').set(headersOf(launch()));
+  const { body } = await post.send(signPhoneNumber(APP, { vk_user_id: 42 })).expect(409);
+  expect(body.message).toBe('This number is blocked');
+});
+
 describe('with soft deletes', () => {
   let host;
   const hide = (table) => db.query(`UPDATE ${table} SET deleted = now()`);
