@@ -1,8 +1,7 @@
 // A renewal that is due while a call awaits its acknowledgement.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { jest } from '@jest/globals';
 import { bootChat, next, skip } from '../support/chat-app.js';
-import { chat, connected, isSocketCode, say, useChat } from '../support/chat-sockets.js';
+import { chat, connected, say, useChat } from '../support/chat-sockets.js';
 import { ago, until } from '../support/client.js';
 import { HOUR } from '../support/launches.js';
 
@@ -20,14 +19,9 @@ async function calling(...given) {
 async function becomeDue(page, ms = HOUR - 50_000) {
   skip(ms);
   await page.vk.getLaunch();
-  const set = setTimeout;
-  let hasLooked = false;
-  const spy = jest.spyOn(globalThis, 'setTimeout').mockImplementation((...given) => {
-    hasLooked ||= isSocketCode();
-    return set(...given);
-  });
-  await until(() => hasLooked);
-  spy.mockRestore();
+  // Each look ends with a timer for the next one.
+  const before = new Set(page.device.timers);
+  await until(() => [...page.device.timers].some((id) => !before.has(id)));
 }
 
 const RETRIES = { retries: 3, ackTimeout: 20_000 };
@@ -73,9 +67,8 @@ test('messages go out while it waits, for most of the last minute', async () => 
 test('an answer that never comes leaves time for a server whose clock is fast', async () => {
   const { page, socket } = await calling();
   await becomeDue(page);
-  const now = Date.now.getMockImplementation();
-  const isDevice = () => /lib.client/.test(new Error().stack);
-  Date.now.mockImplementation(() => now() + 42_000 + (isDevice() ? 0 : 10_000));
+  skip(52_000);
+  chat.device.clockOff = -10_000;
   expect(await refusalsOfMessage(page, socket)).toEqual([]);
 });
 
@@ -122,16 +115,13 @@ test('messages that are sent as the last answers come are not lost', async () =>
 });
 
 test('a message that is sent just before the timer finds a fresh launch is not lost', async () => {
-  const set = setTimeout;
   let beforeTick;
-  jest.spyOn(globalThis, 'setTimeout').mockImplementation((run, ms, ...rest) => {
-    if (!isSocketCode()) return set(run, ms, ...rest);
-    return set(() => {
+  chat.device.schedule = (run, ms) =>
+    setTimeout(() => {
       beforeTick?.();
       beforeTick = undefined;
-      run(...rest);
+      run();
     }, ms);
-  });
   const { page, socket } = await connected();
   skip(HOUR - 50_000);
   await page.vk.getLaunch();
@@ -167,9 +157,7 @@ async function refusalsOfMessage(page, socket, { heard } = chat) {
 }
 
 test("it does not outwait a launch whose age the device's slow clock has hidden", async () => {
-  const now = Date.now;
-  const isDevice = () => /lib.client.clock/.test(new Error().stack);
-  jest.spyOn(Date, 'now').mockImplementation(() => now() - (isDevice() ? HOUR : 0));
+  chat.device.clockOff = -HOUR;
   const { page, socket } = await calling(chat.open({ launch: ago(30_000).query }));
   await becomeDue(page);
   expect(chat.handshakes).toHaveLength(1);

@@ -1,14 +1,5 @@
 import { next, skip } from '../support/chat-app.js';
-import {
-  chat,
-  connected,
-  down,
-  online,
-  say,
-  start,
-  useChat,
-  watchTimers,
-} from '../support/chat-sockets.js';
+import { chat, connected, down, online, say, start, useChat } from '../support/chat-sockets.js';
 import { until } from '../support/client.js';
 import { expired, HOUR } from '../support/launches.js';
 
@@ -67,12 +58,11 @@ describe.each(REMOVALS)('after %s', (_, remove) => {
   });
 
   test('a kick lasts', async () => {
-    const timers = watchTimers();
     const { socket } = await connected();
     remove(socket);
     online()[0].disconnect();
     await until(() => !socket.connected);
-    expect([socket.active, timers()]).toEqual([false, 0]);
+    expect([socket.active, chat.device.timers.size]).toEqual([false, 0]);
   });
 
   test('on the manager, a 5xx on a shared connection is tried again', async () => {

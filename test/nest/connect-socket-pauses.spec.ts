@@ -1,24 +1,22 @@
-import { jest } from '@jest/globals';
-import { next, skip } from '../support/chat-app.js';
-import { chat, down, isSocketCode, start, useChat } from '../support/chat-sockets.js';
+import { next } from '../support/chat-app.js';
+import { chat, down, start, useChat } from '../support/chat-sockets.js';
 import { HOUR } from '../support/launches.js';
 
 useChat();
 
 /** Counts the timers in the pause after a fifth refusal, which is of three or four seconds. */
 async function ticksInPause(msPerTick) {
-  const set = setTimeout;
   let ticks = 0;
-  jest.spyOn(globalThis, 'setTimeout').mockImplementation((run, ms, ...rest) => {
-    if (!isSocketCode() || ms > 500) return set(run, ms, ...rest);
-    return set(() => {
+  chat.device.schedule = (run, ms) => {
+    if (ms > 500) return setTimeout(run, ms); // The limit on a call to the bridge.
+    return setTimeout(() => {
       if (chat.handshakes.length === 5) {
         ticks++;
-        skip(msPerTick);
+        chat.device.clockOff += msPerTick;
       }
       run();
     }, 0);
-  });
+  };
   chat.loadUser = down;
   const { socket } = start();
   while (chat.handshakes.length < 6) await next(socket, 'connect_error');

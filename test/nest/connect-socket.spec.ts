@@ -1,18 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { jest } from '@jest/globals';
-import { connectVkSocket } from 'nestjs-vk-auth/client';
 import { next, signedNow, skip } from '../support/chat-app.js';
-import {
-  chat,
-  connected,
-  down,
-  isSocketCode,
-  online,
-  say,
-  start,
-  useChat,
-  watchTimers,
-} from '../support/chat-sockets.js';
+import { chat, connected, down, online, say, start, useChat } from '../support/chat-sockets.js';
 import { ago, failing, until } from '../support/client.js';
 import { copiedSocket } from '../support/copied-socket.js';
 import { expired, forged, HOUR } from '../support/launches.js';
@@ -108,12 +97,12 @@ test.each([
   ['a 5xx', {}, 10_000],
   ['no launch', { launch: '' }, 5000],
 ])('the pauses after %s grow to a limit', async (_, options, limit) => {
-  const [set, pauses] = [setTimeout, [0]];
-  jest.spyOn(globalThis, 'setTimeout').mockImplementation((run, ms, ...rest) => {
-    if (!isSocketCode() || ms > 500) return set(run, ms, ...rest);
+  const pauses = [0];
+  chat.device.schedule = (run, ms) => {
+    if (ms > 500) return setTimeout(run, ms); // The limit on a call to the bridge.
     pauses[pauses.length - 1] += ms;
-    return set(run, 0);
-  });
+    return setTimeout(run, 0);
+  };
   const page = chat.open({ ...options, bridge: undefined });
   const { getLaunch } = page.vk;
   const tried = () => pauses.at(-1) > 0 && pauses.push(0);
@@ -142,11 +131,10 @@ describe('a refusal', () => {
     ['VK_USER_REFUSED', {}, null],
     ['VK_LAUNCH_INVALID', { launch: forged().query }, {}],
   ])('with %s leaves it down, until the app connects', async (errorCode, options, user) => {
-    const timers = watchTimers();
     chat.loadUser = () => user;
     const { socket } = start(chat.open(options));
     expect((await next(socket, 'connect_error')).data.errorCode).toBe(errorCode);
-    expect([socket.active, timers()]).toEqual([false, 0]);
+    expect([socket.active, chat.device.timers.size]).toEqual([false, 0]);
     await next(socket.connect(), 'connect_error');
     expect(chat.handshakes).toHaveLength(2);
   });
@@ -154,12 +142,11 @@ describe('a refusal', () => {
 
 describe('when the server closes the socket', () => {
   test('with a good launch, it stays down', async () => {
-    const timers = watchTimers();
     const { socket } = await connected();
-    expect(timers()).toBe(1);
+    expect(chat.device.timers.size).toBe(1);
     online()[0].disconnect();
     await next(socket, 'disconnect');
-    expect([socket.active, timers()]).toEqual([false, 0]);
+    expect([socket.active, chat.device.timers.size]).toEqual([false, 0]);
   });
 
   test('with an expired launch, it connects again', async () => {
@@ -181,13 +168,12 @@ describe('when the server closes the socket', () => {
 
 describe("the app's own disconnect()", () => {
   test('while a retry waits leaves no timer, and connect() starts again', async () => {
-    const timers = watchTimers();
     chat.loadUser = down;
     const { socket } = start();
     await next(socket, 'connect_error');
-    expect(timers()).toBe(1);
+    expect(chat.device.timers.size).toBe(1);
     socket.close();
-    expect([socket.active, timers()]).toEqual([false, 0]);
+    expect([socket.active, chat.device.timers.size]).toEqual([false, 0]);
     chat.loadUser = () => ({});
     expect(await say(socket.open())).toEqual({ text: 'hi' });
   });
@@ -207,12 +193,11 @@ describe("the app's own disconnect()", () => {
   });
 
   test('in its disconnect listener stops a renewal', async () => {
-    const timers = watchTimers();
     const { socket } = await connected();
     socket.on('disconnect', () => socket.disconnect());
     skip(2 * HOUR);
     socket.emit('say');
-    expect([socket.active, timers()]).toEqual([false, 0]);
+    expect([socket.active, chat.device.timers.size]).toEqual([false, 0]);
   });
 });
 
@@ -275,6 +260,7 @@ test('the recipe that apps copied earlier still works', async () => {
 });
 
 test('a second call changes nothing, and wrong arguments are named', async () => {
+  const { connectVkSocket } = chat.device;
   const { page, socket } = start();
   connectVkSocket(socket, { ...page.vk });
   await say(socket);

@@ -8,10 +8,10 @@ import {
   WebSocketServer,
 } from '@nestjs/websockets';
 import { getVkLaunch, VkAuthModule, VkLaunchGuard, VkSocketAuth } from 'nestjs-vk-auth';
-import { createVkClient } from 'nestjs-vk-auth/client';
 import { Manager } from 'socket.io-client';
 import { boot } from './apps.js';
 import { fresh } from './client.js';
+import { newDevice } from './device.js';
 import { APP, launch } from './launches.js';
 
 export const signedNow = () => fresh({ vk_ts: new Date(Date.now()) });
@@ -63,11 +63,12 @@ export async function bootChat(auth = {}, gatewayOptions = {}) {
   const options = { ...APP, ...auth, loadUser: (given) => chat.loadUser(given) };
   const server = await boot({ imports: [VkAuthModule.forRoot(options)], providers: gateways });
   const sockets = [];
+  const device = newDevice();
 
   /** A page, whose sockets share a connection. `bridge` is how its VK answers. */
   function open(clientOptions = {}, managerOptions = {}) {
-    const page = { bridge: signedNow, asked: 0, reports: 0, refusals: [] };
-    page.vk = createVkClient({
+    const page = { device, bridge: signedNow, asked: 0, reports: 0, refusals: [] };
+    page.vk = device.createVkClient({
       bridge: {
         send: () => {
           page.asked++;
@@ -101,5 +102,5 @@ export async function bootChat(auth = {}, gatewayOptions = {}) {
     return server.close();
   }
 
-  return Object.assign(chat, { app: server.app, url: server.url, open, close });
+  return Object.assign(chat, { app: server.app, url: server.url, device, open, close });
 }
