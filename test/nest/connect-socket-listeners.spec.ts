@@ -7,21 +7,19 @@ useChat();
 
 const NAMES = ['connect', 'disconnect', 'connect_error', 'exception', 'packet'];
 
-/** Every way to remove the listeners of a socket or of a manager. */
-const REMOVALS = ['off', 'removeListener', 'removeAllListeners', 'removeEventListener'].flatMap(
-  (method) => [
-    [`${method}()`, (emitter) => emitter[method]()],
-    [`${method}(name)`, (emitter) => NAMES.forEach((name) => emitter[method](name))],
-    [
-      `${method}(name, listener)`,
-      (emitter) => {
-        for (const name of NAMES) {
-          for (const listener of [...emitter.listeners(name)]) emitter[method](name, listener);
-        }
-      },
-    ],
+/** Every way to remove the listeners of a socket or of a manager. `off` has three other names. */
+const REMOVALS = [
+  ['off()', (emitter) => emitter.off()],
+  ['off(name)', (emitter) => NAMES.forEach((name) => emitter.off(name))],
+  [
+    'off(name, listener)',
+    (emitter) => {
+      for (const name of NAMES) {
+        for (const listener of [...emitter.listeners(name)]) emitter.off(name, listener);
+      }
+    },
   ],
-);
+];
 
 function failOnce() {
   chat.loadUser = () => {
