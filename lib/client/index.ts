@@ -1,3 +1,3 @@
 export { createVkClient } from './client.js';
-export { connectVkSocket } from './socket.js';
+export { connectVkSocket } from './socket/connect.js';
 export type { VkClient, VkClientOptions } from './types.js';

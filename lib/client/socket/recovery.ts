@@ -1,8 +1,8 @@
 // With `connectionStateRecovery`, the server sends the missed broadcasts at each handshake, even at
 // one that it then refuses. socket.io keeps every copy, and gives them all to the app on connecting.
-import { hearPackets } from './socket-events.js';
-import { CONNECT } from './socket-handshake.js';
-import type { WholeSocket } from './socket.types.js';
+import { hearPackets } from './events.js';
+import { CONNECT } from './handshake.js';
+import type { WholeSocket } from './types.js';
 
 /** Not at the refusal, since the server may forget the session and never send them again. */
 export function dropRepeatedBroadcasts(socket: WholeSocket): void {

@@ -1,7 +1,7 @@
 // Puts the launch into a socket's handshake, and never lets two handshakes overlap. On a second one
 // the server either opens a second socket, or closes the connection that all namespaces share.
-import { hearPackets } from './socket-events.js';
-import type { WholeSocket } from './socket.types.js';
+import { hearPackets } from './events.js';
+import type { WholeSocket } from './types.js';
 
 // socket.io's packet types.
 export const CONNECT = 0;

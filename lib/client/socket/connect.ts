@@ -1,11 +1,11 @@
 // Decides when a socket connects anew. A lost connection is left to socket.io's own reconnection.
-import { hearSocket } from './socket-events.js';
-import { GAP_MS, takeOverHandshake } from './socket-handshake.js';
-import { socketLaunch } from './socket-launch.js';
-import { watchMessages } from './socket-messages.js';
-import { dropRepeatedBroadcasts } from './socket-recovery.js';
-import type { ClientSocket, Refusal, WholeSocket } from './socket.types.js';
-import type { VkClient } from './types.js';
+import { hearSocket } from './events.js';
+import { GAP_MS, takeOverHandshake } from './handshake.js';
+import { socketLaunch } from './launch.js';
+import { watchMessages } from './messages.js';
+import { dropRepeatedBroadcasts } from './recovery.js';
+import type { ClientSocket, Refusal, WholeSocket } from './types.js';
+import type { VkClient } from '../types.js';
 
 const EXPIRED = 'VK_LAUNCH_EXPIRED';
 /** How often the launch is looked at. That calls the bridge only when the launch is due. */

@@ -1,9 +1,9 @@
 // What a socket knows of the launch in its handshake. With a client that is not from
 // `createVkClient`, such as a mock, that is only what `getLaunch` and the server say.
-import { steadyClock } from './clock.js';
-import { type Held, keepers } from './keeper.js';
-import { signedAt } from './launch.js';
-import type { VkClient } from './types.js';
+import { steadyClock } from '../clock.js';
+import { type Held, keepers } from '../keeper.js';
+import { signedAt } from '../launch.js';
+import type { VkClient } from '../types.js';
 
 /** The longest that a renewal may wait where the end of the launch is not known. */
 const BLIND_WAIT_MS = 10_000;

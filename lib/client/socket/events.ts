@@ -1,6 +1,6 @@
 // Hears a socket and its manager without listeners. An app's clean-up removes those by name or all
 // at once, and would take ours with its own.
-import type { Packet, Refusal, WholeSocket } from './socket.types.js';
+import type { Packet, Refusal, WholeSocket } from './types.js';
 
 export interface SocketEvents {
   onConnect(): void;

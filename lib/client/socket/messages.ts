@@ -1,6 +1,6 @@
 // Watches the messages that the app sends, so that a renewal costs none of them.
-import { GAP_MS } from './socket-handshake.js';
-import type { WholeSocket } from './socket.types.js';
+import { GAP_MS } from './handshake.js';
+import type { WholeSocket } from './types.js';
 
 export interface Renewal {
   /** Asked before each message. socket.io holds that one until the next handshake. */
