@@ -1,7 +1,7 @@
 // A renewal that is due while a call awaits its acknowledgement.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { bootChat, next, skip } from '../support/chat-app.js';
-import { chat, connected, say, useChat } from '../support/chat-sockets.js';
+import { chat, connected, IS_OLDEST_CLIENT, say, useChat } from '../support/chat-sockets.js';
 import { ago, until } from '../support/client.js';
 import { HOUR } from '../support/launches.js';
 
@@ -10,7 +10,13 @@ useChat();
 /** A socket with one call that the gateway has heard and not answered. */
 async function calling(...given) {
   const { page, socket } = await connected(...given);
-  const outcome = socket.emitWithAck('wait', 'slow').catch(({ message }) => message);
+  const outcome = IS_OLDEST_CLIENT
+    ? new Promise((resolve) => {
+        socket
+          .emit('wait', 'slow', resolve)
+          .once('disconnect', () => setImmediate(resolve, CUT_OFF));
+      })
+    : socket.emitWithAck('wait', 'slow').catch(({ message }) => message);
   await until(() => chat.answers.length === 1);
   return { page, socket, outcome };
 }
@@ -24,7 +30,7 @@ async function becomeDue(page, ms = HOUR - 50_000) {
   await until(() => [...page.device.timers].some((id) => !before.has(id)));
 }
 
-const RETRIES = { retries: 3, ackTimeout: 20_000 };
+const OPTIONS = IS_OLDEST_CLIENT ? [{}] : [{}, { retries: 3, ackTimeout: 20_000 }];
 const CUT_OFF = 'socket has been disconnected';
 
 function ownClient(page = chat.open()) {
@@ -36,7 +42,7 @@ describe.each([
   ['createVkClient', () => chat.open()],
   ["an app's own VkClient", ownClient],
 ])('with %s, a renewal', (_, open) => {
-  test.each([{}, RETRIES])('waits for the answer, given %j', async (options) => {
+  test.each(OPTIONS)('waits for the answer, given %j', async (options) => {
     const { page, socket, outcome } = await calling(open(), '/', options);
     await becomeDue(page);
     expect(chat.handshakes).toHaveLength(1);
@@ -72,7 +78,7 @@ test('an answer that never comes leaves time for a server whose clock is fast', 
   expect(await refusalsOfMessage(page, socket)).toEqual([]);
 });
 
-test.each([{}, RETRIES])(
+test.each(OPTIONS)(
   'it takes the moment between two calls, and repeats neither, given %j',
   async (options) => {
     const { page, socket, outcome } = await calling(undefined, '/', options);

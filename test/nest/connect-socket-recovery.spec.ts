@@ -1,5 +1,13 @@
 import { next } from '../support/chat-app.js';
-import { chat, connected, down, online, say, useChat } from '../support/chat-sockets.js';
+import {
+  chat,
+  connected,
+  down,
+  IS_OLDEST_CLIENT,
+  online,
+  say,
+  useChat,
+} from '../support/chat-sockets.js';
 
 /** Loses the connection, misses two broadcasts, and is refused twice. Gives what it has heard. */
 async function comeBack(onLastRefusal = () => {}) {
@@ -24,18 +32,21 @@ async function comeBack(onLastRefusal = () => {}) {
   return { heard, isRecovered: socket.recovered };
 }
 
-describe('with connectionStateRecovery and refused handshakes', () => {
-  useChat({ connectionStateRecovery: { skipMiddlewares: false } });
+(IS_OLDEST_CLIENT ? describe.skip : describe)(
+  'with connectionStateRecovery and refused handshakes',
+  () => {
+    useChat({ connectionStateRecovery: { skipMiddlewares: false } });
 
-  test('each missed broadcast arrives once', async () => {
-    expect(await comeBack()).toEqual({ heard: ['first', 'missed', 'missed'], isRecovered: true });
-  });
+    test('each missed broadcast arrives once', async () => {
+      expect(await comeBack()).toEqual({ heard: ['first', 'missed', 'missed'], isRecovered: true });
+    });
 
-  test('it arrives even if the server has forgotten the session by the end', async () => {
-    const outcome = await comeBack(() => chat.rooms['/'].adapter.sessions.clear());
-    expect(outcome).toEqual({ heard: ['first', 'missed', 'missed'], isRecovered: false });
-  });
-});
+    test('it arrives even if the server has forgotten the session by the end', async () => {
+      const outcome = await comeBack(() => chat.rooms['/'].adapter.sessions.clear());
+      expect(outcome).toEqual({ heard: ['first', 'missed', 'missed'], isRecovered: false });
+    });
+  },
+);
 
 describe('without it', () => {
   useChat();

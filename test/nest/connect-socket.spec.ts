@@ -1,7 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { jest } from '@jest/globals';
 import { next, signedNow, skip } from '../support/chat-app.js';
-import { chat, connected, down, online, say, start, useChat } from '../support/chat-sockets.js';
+import {
+  chat,
+  connected,
+  down,
+  IS_OLDEST_CLIENT,
+  online,
+  say,
+  start,
+  useChat,
+} from '../support/chat-sockets.js';
 import { ago, failing, until } from '../support/client.js';
 import { copiedSocket } from '../support/copied-socket.js';
 import { expired, forged, HOUR } from '../support/launches.js';
@@ -248,16 +257,23 @@ describe('namespaces on one connection', () => {
   });
 });
 
-test('the recipe that apps copied earlier still works', async () => {
-  const { socket, call } = copiedSocket(chat.url, chat.open().vk);
-  await call('say', 1);
-  skip(2 * HOUR);
-  await call('say', 2);
-  skip(2 * HOUR);
-  await next(socket.emit('say', 'refused'), 'connect');
-  await call('say', 3).finally(() => socket.disconnect());
-  expect(chat.heard).toEqual([1, 2, 3]);
+test('the client is the version that this run is for', () => {
+  expect('emitWithAck' in chat.open().socket()).toBe(!IS_OLDEST_CLIENT);
 });
+
+(IS_OLDEST_CLIENT ? test.skip : test)(
+  'the recipe that apps copied earlier still works',
+  async () => {
+    const { socket, call } = copiedSocket(chat.url, chat.open().vk);
+    await call('say', 1);
+    skip(2 * HOUR);
+    await call('say', 2);
+    skip(2 * HOUR);
+    await next(socket.emit('say', 'refused'), 'connect');
+    await call('say', 3).finally(() => socket.disconnect());
+    expect(chat.heard).toEqual([1, 2, 3]);
+  },
+);
 
 test('a second call changes nothing, and wrong arguments are named', async () => {
   const { connectVkSocket } = chat.device;
