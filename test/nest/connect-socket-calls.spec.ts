@@ -1,7 +1,14 @@
 // A renewal that is due while a call awaits its acknowledgement.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { bootChat, next, skip } from '../support/chat-app.js';
-import { chat, connected, IS_OLDEST_CLIENT, say, useChat } from '../support/chat-sockets.js';
+import {
+  chat,
+  connected,
+  IS_OLDEST_CLIENT,
+  online,
+  say,
+  useChat,
+} from '../support/chat-sockets.js';
 import { ago, until } from '../support/client.js';
 import { HOUR } from '../support/launches.js';
 
@@ -193,4 +200,25 @@ test("the app's disconnect() ends the wait, and the next connection is not renew
   await next(socket.disconnect().connect(), 'connect');
   await say(socket);
   expect(chat.handshakes).toHaveLength(2);
+});
+
+test.each([
+  ['text', 'late'],
+  ['binary', new Uint8Array([1])],
+])("the app's %s answer to the server, after it, closes no other namespace", async (_, late) => {
+  const { page, socket } = await connected();
+  const games = (await connected(page, '/games')).socket;
+  const { engine } = page.manager;
+  const answers = [];
+  online()[0].emit('question', (answer) => answers.push(answer));
+  const answer = await next(socket, 'question');
+  skip(HOUR - 30_000);
+  await next(socket, 'disconnect');
+  await until(() => online().length === 0);
+  answer(late);
+  await Promise.all([say(socket), say(games)]);
+
+  socket.once('question', (reply) => reply('in time'));
+  answers.push(await online()[0].emitWithAck('question'));
+  expect([page.manager.engine === engine, answers]).toEqual([true, ['in time']]);
 });

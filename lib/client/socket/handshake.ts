@@ -1,12 +1,9 @@
 // Puts the launch into a socket's handshake, and never lets two handshakes overlap. On a second one
 // the server either opens a second socket, or closes the connection that all namespaces share.
 import { hearPackets } from './events.js';
+import { CONNECT, CONNECT_ERROR, DISCONNECT } from './packets.js';
 import type { WholeSocket } from './types.js';
 
-// socket.io's packet types.
-export const CONNECT = 0;
-const DISCONNECT = 1;
-const CONNECT_ERROR = 4;
 /** The server acts on a DISCONNECT a tick late, so a CONNECT must not reach it in the same read. */
 export const GAP_MS = 100;
 

@@ -1,5 +1,6 @@
 // Watches the messages that the app sends, so that a renewal costs none of them.
 import { GAP_MS } from './handshake.js';
+import { ACK } from './packets.js';
 import type { WholeSocket } from './types.js';
 
 export interface Renewal {
@@ -33,6 +34,13 @@ export function watchMessages(socket: WholeSocket, renewal: Renewal): Messages {
     const isCall = typeof args[args.length - 1] === 'function';
     if (!isCall) toldAt = performance.now();
     return emit(...args);
+  };
+
+  const send = socket.packet.bind(socket);
+  socket.packet = (packet) => {
+    // The server would close the connection, with every other namespace on it.
+    if (packet.type === ACK && !socket.connected) return;
+    send(packet);
   };
 
   // A timer may miss each moment between two calls. Nor may the next call start the renewal: an app

@@ -1,7 +1,7 @@
 // With `connectionStateRecovery`, the server sends the missed broadcasts at each handshake, even at
 // one that it then refuses. socket.io keeps every copy, and gives them all to the app on connecting.
 import { hearPackets } from './events.js';
-import { CONNECT } from './handshake.js';
+import { CONNECT } from './packets.js';
 import type { WholeSocket } from './types.js';
 
 /** Not at the refusal, since the server may forget the session and never send them again. */
