@@ -2,11 +2,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { bootChat, next, skip } from '../support/chat-app.js';
 import {
+  call,
   chat,
   connected,
   IS_OLDEST_CLIENT,
   online,
   say,
+  start,
   useChat,
 } from '../support/chat-sockets.js';
 import { ago, until } from '../support/client.js';
@@ -202,12 +204,33 @@ test("the app's disconnect() ends the wait, and the next connection is not renew
   expect(chat.handshakes).toHaveLength(2);
 });
 
+test('it does not wait for an answer that was lost with an earlier connection', async () => {
+  const { page, socket } = await calling();
+  online()[0].conn.close();
+  await next(socket, 'connect');
+  await say(socket);
+  await becomeDue(page);
+  await say(socket);
+  expect(chat.handshakes).toHaveLength(3);
+});
+
+test('it waits for a call that was made before the socket had connected', async () => {
+  const { page, socket } = start();
+  const outcome = call(socket, 'wait', 'slow');
+  await until(() => chat.answers.length === 1);
+  await becomeDue(page);
+  chat.answers[0]();
+  expect(await outcome).toEqual({ text: 'slow' });
+});
+
 test.each([
   ['text', 'late'],
   ['binary', new Uint8Array([1])],
 ])("the app's %s answer to the server, after it, closes no other namespace", async (_, late) => {
   const { page, socket } = await connected();
-  const games = (await connected(page, '/games')).socket;
+  // It is not renewed, so it holds the connection open.
+  const games = page.socket('/games', { auth: { launchParams: ago(0).query } }).connect();
+  await next(games, 'connect');
   const { engine } = page.manager;
   const answers = [];
   online()[0].emit('question', (answer) => answers.push(answer));

@@ -1,6 +1,6 @@
 // Watches the messages that the app sends, so that a renewal costs none of them.
 import { GAP_MS } from './handshake.js';
-import { ACK } from './packets.js';
+import { ACK, EVENT } from './packets.js';
 import type { WholeSocket } from './types.js';
 
 export interface Renewal {
@@ -20,6 +20,8 @@ export function watchMessages(socket: WholeSocket, renewal: Renewal): Messages {
   const emit = socket.emit.bind(socket);
   /** When the last message that asks for no acknowledgement was sent. */
   let toldAt = -Infinity;
+  /** Before 4.7.5, socket.io keeps for good the callbacks of calls that an earlier connection lost. */
+  let firstCallId = Infinity;
 
   socket.emit = (...args) => {
     if (socket.connected && renewal.isUrgent()) {
@@ -40,6 +42,8 @@ export function watchMessages(socket: WholeSocket, renewal: Renewal): Messages {
   socket.packet = (packet) => {
     // The server would close the connection, with every other namespace on it.
     if (packet.type === ACK && !socket.connected) return;
+    if (!socket.connected) firstCallId = Infinity; // It is the handshake.
+    if (packet.type === EVENT) firstCallId = Math.min(firstCallId, packet.id ?? Infinity);
     send(packet);
   };
 
@@ -61,7 +65,7 @@ export function watchMessages(socket: WholeSocket, renewal: Renewal): Messages {
     areInFlight() {
       // The server drops a message that reaches it in the same read as a DISCONNECT.
       const hasJustTold = performance.now() - toldAt < GAP_MS;
-      return hasJustTold || Object.keys(socket.acks).length > 0;
+      return hasJustTold || Object.keys(socket.acks).some((id) => Number(id) >= firstCallId);
     },
   };
 }

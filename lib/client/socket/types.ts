@@ -19,6 +19,8 @@ export interface Refusal {
 export interface Packet {
   type: number;
   nsp?: string;
+  /** Of a call, or of the call that is answered. They rise by one. */
+  id?: number;
   data?: object;
 }
 
