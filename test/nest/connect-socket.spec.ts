@@ -284,3 +284,21 @@ test('a second call changes nothing, and wrong arguments are named', async () =>
   expect(() => connectVkSocket(socket, chat.open().vk)).toThrow('another VK client');
   expect(() => connectVkSocket(page.vk, socket)).toThrow('a socket from io()');
 });
+
+test.each(['packet', 'onack', 'emitEvent', 'acks', 'flags', 'receiveBuffer', 'io.emitReserved'])(
+  'a socket.io without %s gives one error, and the socket is left as it was',
+  (member) => {
+    const page = chat.open();
+    const socket = page.socket();
+    const [name, owner] = member.split('.').reverse();
+    const target = owner ? socket[owner] : socket;
+    const kept = target[name];
+    target[name] = undefined;
+    const before = Object.entries(socket);
+    expect(() => chat.device.connectVkSocket(socket, page.vk)).toThrow(
+      `needs socket.io-client 4.4 or a later 4.x. This socket lacks ${member}.`,
+    );
+    expect(Object.entries(socket)).toEqual(before);
+    target[name] = kept;
+  },
+);

@@ -1,11 +1,12 @@
 // Decides when a socket connects anew. A lost connection is left to socket.io's own reconnection.
+import type { VkClient } from '../types.js';
 import { hearSocket } from './events.js';
 import { GAP_MS, takeOverHandshake } from './handshake.js';
 import { socketLaunch } from './launch.js';
+import { checkMembers, typeOfMember } from './members.js';
 import { watchMessages } from './messages.js';
 import { dropRepeatedBroadcasts } from './recovery.js';
 import type { ClientSocket, Refusal, WholeSocket } from './types.js';
-import type { VkClient } from '../types.js';
 
 const EXPIRED = 'VK_LAUNCH_EXPIRED';
 /** How often the launch is looked at. That calls the bridge only when the launch is due. */
@@ -28,11 +29,11 @@ const clients = new WeakMap<object, VkClient['getLaunch']>();
  * connectVkSocket(socket, vk);
  */
 export function connectVkSocket(socket: ClientSocket, vk: VkClient): void {
-  const whole = socket as unknown as WholeSocket;
-  if (!hasMethod(socket, 'packet') || !hasMethod(vk, 'getLaunch')) {
+  if (typeOfMember(socket, 'io') !== 'object' || typeOfMember(vk, 'getLaunch') !== 'function') {
     throw new TypeError('connectVkSocket takes a socket from io(), and then a VK client.');
   }
   if (!clients.has(socket)) {
+    const whole = checkMembers(socket);
     clients.set(socket, vk.getLaunch);
     dropRepeatedBroadcasts(whole);
     keepConnected(whole, vk);
@@ -41,9 +42,6 @@ export function connectVkSocket(socket: ClientSocket, vk: VkClient): void {
   }
   socket.connect();
 }
-
-const hasMethod = (value: unknown, name: string): boolean =>
-  typeof (value as Record<string, unknown> | null | undefined)?.[name] === 'function';
 
 function keepConnected(socket: WholeSocket, vk: VkClient): void {
   const launch = socketLaunch(vk);
