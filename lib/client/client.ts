@@ -1,4 +1,4 @@
-import { expiryIn401, hasExpiryInErrors, isGraphql } from './expiry.js';
+import { expiryIn401, hasExpiryInErrors, isGraphql } from './refusal.js';
 import { keepers, keepLaunch } from './keeper.js';
 import { isSameOrigin, narrowReferrer } from './request.js';
 import type { VkClient, VkClientOptions } from './types.js';
