@@ -1,29 +1,16 @@
 // The manual's front-end examples under dev, on another origin than a real guard with a short TTL.
 import { writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ApolloDriver } from '@nestjs/apollo';
 import { Body, Controller, Get, Headers, Post, Redirect, Req } from '@nestjs/common';
 import { VkLaunch, VkPublic } from 'nestjs-vk-auth';
-import { bundle, kept, log, openApp, page, startPackedDev } from '../support/browser.js';
+import { kept, log, openApp, page, startPackedDev } from '../support/browser.js';
 import { serve } from '../support/dev.js';
-import { editFile } from '../support/examples.js';
-import { bootGraphql } from '../support/graphql-app.js';
-import { examplesOf } from '../support/recipes.js';
+import { CALLS, ChatGateway, startFrontEnd } from '../support/front-end.js';
 
 const TTL = 5;
 const FOLDER = 'build/recipes/front-end';
-const example = examplesOf('docs/front-end.md', FOLDER);
-const { ChatGateway } = await examplesOf('docs/transports.md', `${FOLDER}-server`)('chat.gateway');
-
-const MAIN = `
-  import { me, vk } from './vk.js';
-  import { http } from './http.js';
-  import { ask, subscribe } from './graphql.js';
-  import { socket } from './socket.js';
-
-  window.examples = { me, vk, http, ask, subscribe, socket };`;
 
 @Controller('me')
 class MeController {
@@ -50,39 +37,12 @@ class MeController {
   }
 }
 
-let api, front, dev, script;
+let api, front, dev;
 let visits = 0;
 
-const fillIn = (name, from, to) => editFile(join(FOLDER, name), (code) => code.replace(from, to));
-
 beforeAll(async () => {
-  front = kept(
-    await serve(({ url, headers }, response) => {
-      if (url === '/referer') return response.end(JSON.stringify(headers.referer));
-      const isScript = url === '/main.js';
-      response.setHeader('Content-Type', isScript ? 'text/javascript' : 'text/html');
-      // The laxest policy, so that only the client keeps the page's address out of Referer.
-      response.setHeader('Referrer-Policy', 'unsafe-url');
-      response.end(isScript ? script : '<!doctype html><script src="/main.js"></script>');
-    }),
-  );
-  fillIn('cors.ts', 'https://app.example', front.url);
-  api = await bootGraphql(
-    'express',
-    { driver: ApolloDriver, subscriptions: { 'graphql-ws': true } },
-    { ttlSeconds: TTL },
-    {
-      controllers: [MeController],
-      providers: [ChatGateway],
-      prepare: (await example('cors')).allowFrontEnd,
-    },
-  );
-  fillIn('vk.ts', 'https://api.example', api.url);
-  fillIn('vk.ts', 'bridge,', '$& ttlSeconds: location.hash.slice(1),');
-  script = bundle(MAIN, FOLDER);
-  dev = await startPackedDev([front.url, 'vk_user_id=42']);
+  ({ api, front, dev } = await startFrontEnd(FOLDER, MeController, { ttlSeconds: TTL }));
 });
-afterAll(() => api?.close());
 
 let stale;
 /** Of a local VK that opens the app expired, and has no fresh launch. */
@@ -92,16 +52,6 @@ async function staleUrl() {
   stale ??= await startPackedDev([front.url, 'vk_ts=1700000000', '--replies', replies]);
   return stale.url;
 }
-
-const CALLS = {
-  fetch: 'examples.me().then(({ id }) => id)',
-  axios: "examples.http.get('/me').then(({ data }) => data.id)",
-  query: "examples.ask('{ guarded }').then(({ data }) => data?.guarded)",
-  subscription: `(async () => {
-    for await (const { data } of examples.subscribe('subscription { guarded }')) return data?.guarded;
-  })()`,
-  socket: "examples.socket.emitWithAck('me').then(({ id }) => id)",
-};
 
 const refreshes = async () => (await log()).split('VKWebAppGetLaunchParams').length - 1;
 const statusOf = async (launch) =>
