@@ -1,5 +1,5 @@
-import { expiryIn401, hasExpiryInErrors, isGraphql } from './refusal.js';
 import { keepers, keepLaunch } from './keeper.js';
+import { EXPIRED, isGraphql, type Refusal, refusalIn401, refusalInErrors } from './refusal.js';
 import { isSameOrigin, narrowReferrer } from './request.js';
 import type { VkClient, VkClientOptions } from './types.js';
 
@@ -45,20 +45,23 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
     const sent = await unlessAborted(keeper.get(), request.signal);
     const response = await send(request.clone(), sent);
     const seemsExpired = keeper.seemsExpired(response.headers.get('date'));
+    const otherLaunch = async ({ code, canRepeat }: Refusal): Promise<string | undefined> =>
+      code === EXPIRED ? keeper.replace(sent, since) : keeper.goBack(sent, canRepeat);
     if (response.status !== 401) {
       if (sent && (seemsExpired || (await isGraphql(request, init?.body)))) {
         // The caller does not wait for this, since the body may be a stream.
-        void hasExpiryInErrors(response).then((has) => (has ? keeper.replace(sent, since) : ''));
+        void refusalInErrors(response).then((refusal) => refusal && otherLaunch(refusal));
       }
       return response;
     }
 
-    const expiry = await expiryIn401(response, seemsExpired);
-    const fresh = expiry && (await unlessAborted(keeper.replace(sent, since), request.signal));
-    // Before a redirect, the request may have had its effect.
-    if (!fresh || !expiry.canRepeat || response.redirected) return response;
-    const second = await send(request, fresh);
-    if (second.status === 401 && (await expiryIn401(second, false))) keeper.giveUp(fresh);
+    const refusal = await refusalIn401(response, seemsExpired);
+    const other = refusal && (await unlessAborted(otherLaunch(refusal), request.signal));
+    if (!other || !refusal.canRepeat) return response;
+    const second = await send(request, other);
+    const again = second.status === 401 && (await refusalIn401(second, false));
+    if (again && again.code === EXPIRED) keeper.giveUp(other);
+    else if (again) keeper.goBack(other, false);
     return second;
   }
 

@@ -5,19 +5,16 @@
 import { askBridge, watchBackground } from './bridge.js';
 import { steadyClock } from './clock.js';
 import { launchIn, signedAt } from './launch.js';
+import { INVALID } from './refusal.js';
+import { bridgeTerm, earlierTerm, pageTerm, type Term } from './term.js';
 import type { VkClientOptions } from './types.js';
 
 const BRIDGE_MS = 5000;
 const RETRY_MS = 300;
 
-export interface Held {
-  readonly launch: string;
-  /** The server has said so, or it has been held for longer than the TTL. */
-  readonly isExpired: boolean;
-  /** The last launch of which that was true, even if it has been replaced since. */
+export interface Held extends Readonly<Term> {
+  /** The last launch that has expired, even if it has been replaced since. */
   readonly lastExpired: string | undefined;
-  /** A guess, by `now`. */
-  readonly endsAt: number;
   /** In milliseconds. */
   readonly ttl: number;
   readonly now: () => number;
@@ -31,11 +28,17 @@ export interface Keeper {
   /** The launch for a request whose reply the client will read. */
   get(): Promise<string>;
   /** The launch for a call whose reply the client will not see. It is `getLaunch`. */
-  readonly handOut: (refused?: string) => Promise<string>;
+  readonly handOut: (refused?: string, errorCode?: unknown) => Promise<string>;
   /** Takes the server's word that this launch has expired. Gives another, or nothing. */
   replace(expired: string, since: number): Promise<string>;
   /** The same where the bridge has only just given it, and so has nothing better. */
   giveUp(expired: string): void;
+  /**
+   * Takes the server's word that this launch is invalid, which fails the call that brought it. Gives
+   * the launch held before, which may be empty, or `undefined` if the server has refused that too.
+   * Unless the caller will try that launch, the clock decides whether it has expired.
+   */
+  goBack(invalid: string, willTry: boolean): string | undefined;
   /** A guess by a reply's `Date` header or, without one, by the device's clock. */
   seemsExpired(date: string | null): boolean;
 }
@@ -53,16 +56,8 @@ export function keepLaunch(
   const margin = Math.min(60_000, 1000 + ttl / 5);
 
   const now = steadyClock();
-  let launch = launchIn(first.replace(/^[^?&=]*\?|#.*/g, ''));
-  /** By VK's clock. */
-  let issuedAt = signedAt(launch);
-  // A phone's clock may be hours off, so a launch is timed from its arrival wherever that is known.
-  let arrivedAt = now();
-  let endsAt = Math.min(issuedAt, arrivedAt) + ttl;
-  /** The server has said so, or it has been held for longer than the TTL. */
-  let isExpired = false;
+  let term = pageTerm(launchIn(first.replace(/^[^?&=]*\?|#.*/g, '')), now(), ttl);
   let lastExpired: string | undefined;
-  let isReported = false;
 
   /** Set for as long as the bridge is being asked. */
   let timer: ReturnType<typeof setTimeout> | undefined;
@@ -81,16 +76,19 @@ export function keepLaunch(
     pause = 0;
     failedCall = 0;
     // VK may have dropped a call that came in the background.
-    if (timer || isExpired) void ask();
+    if (timer || term.isExpired) void ask();
   });
 
-  const isOutlived = (): boolean => now() - arrivedAt > ttl;
+  const isOutlived = (): boolean => now() - term.arrivedAt > ttl;
+  const isEnding = (): boolean => now() >= term.endsAt - margin;
   const hasFailedSince = (call: number): boolean => failedCall > call;
-  const isNewer = (answer: string): boolean => !!answer && (!launch || signedAt(answer) > issuedAt);
+  const isNewer = (answer: string): boolean =>
+    !!answer && (!term.launch || signedAt(answer) > term.issuedAt);
 
   function report(): void {
-    if (timer || !failedCall || !isExpired || isReported || isAway()) return;
-    isReported = true;
+    if (timer || !failedCall || isAway()) return;
+    if (!term.isExpired || term.isInvalid || term.isReported) return;
+    term.isReported = true;
     try {
       onExpired?.();
     } catch (error) {
@@ -127,18 +125,15 @@ export function keepLaunch(
     open.clear();
     pausedAt = Date.now();
     // A pause that begins while the launch is valid does not outlast it.
-    pause = Math.min(margin / 2, endsAt > now() ? endsAt - now() : margin);
+    pause = Math.min(margin / 2, term.endsAt > now() ? term.endsAt - now() : margin);
     if (isNewer(answer)) {
-      launch = answer;
-      issuedAt = signedAt(answer);
-      arrivedAt = now();
-      endsAt = arrivedAt + ttl;
-      isExpired = false;
-      isReported = false;
+      // What came before a launch that has had its time is of no more use.
+      const earlier = term.isExpired || isEnding() ? { ...term, earlier: undefined } : term;
+      term = bridgeTerm(answer, now(), ttl, earlier);
       pause = 0;
     }
     // The same launch again, or an older one, is no failure while it may still be valid.
-    failedCall = answer && !isExpired ? 0 : calls;
+    failedCall = answer && !term.isExpired ? 0 : calls;
     for (const wake of waiting.splice(0)) wake();
     report();
   }
@@ -155,43 +150,64 @@ export function keepLaunch(
       if (!timer) void ask();
       const settled = new Promise<void>((wake) => waiting.push(wake));
       isTimedOut = await Promise.race([tooLong, settled]);
-    } while (!isTimedOut && isExpired && !hasFailedSince(since));
+    } while (!isTimedOut && term.isExpired && !hasFailedSince(since));
     clearTimeout(limit);
   }
 
   async function get(): Promise<string> {
-    const isDue = now() >= endsAt - margin && Math.abs(Date.now() - pausedAt) >= pause;
-    if (timer || !launch || isExpired || isDue) await refresh(calls);
-    return launch;
+    const isDue = isEnding() && Math.abs(Date.now() - pausedAt) >= pause;
+    if (timer || !term.launch || term.isExpired || isDue) await refresh(calls);
+    return term.launch;
   }
 
   /** Whether that launch is still the one that is held. */
   function markExpired(expired: string | undefined): boolean {
-    const isHeld = !!expired && expired === launch;
+    const isHeld = !!expired && expired === term.launch;
     if (isHeld) {
-      isExpired = true;
-      lastExpired = launch;
+      term.isExpired = true;
+      lastExpired = expired;
     }
     return isHeld;
   }
 
+  /** The server calls a launch expired only if its signature is right. */
+  function markRefused(expired: string | undefined): boolean {
+    if (expired === term.launch) term.isInvalid = false;
+    return markExpired(expired);
+  }
+
+  function goBack(invalid: string | undefined, willTry: boolean): string | undefined {
+    if (invalid && invalid === term.launch) {
+      const earlier = earlierTerm(term, now(), ttl);
+      if (earlier) {
+        term = earlier;
+        if (!willTry && now() >= term.endsAt) markExpired(term.launch);
+        if (!timer) take('');
+      } else term.isInvalid = true;
+    }
+    return term.isInvalid ? undefined : term.launch;
+  }
+
   return {
     get,
+    goBack,
     calls: () => calls,
-    held: () => ({ launch, isExpired, lastExpired, endsAt, ttl, now }),
-    handOut(refused) {
-      markExpired(isOutlived() ? launch : refused);
+    held: () => ({ ...term, lastExpired, ttl, now }),
+    handOut(refused, errorCode) {
+      if (errorCode === INVALID) return Promise.resolve(goBack(refused, true) ?? '');
+      markRefused(refused);
+      if (isOutlived()) markExpired(term.launch);
       return get();
     },
     async replace(expired, since) {
-      if (markExpired(expired) && !hasFailedSince(since)) await refresh(since);
+      if (markRefused(expired) && !hasFailedSince(since)) await refresh(since);
       report();
-      return launch === expired ? '' : launch;
+      return term.launch === expired ? '' : term.launch;
     },
     giveUp(expired) {
-      if (markExpired(expired) && !timer) take('');
+      if (markRefused(expired) && !timer) take('');
     },
     seemsExpired: (date) =>
-      (date ? Date.parse(date) - issuedAt >= ttl : now() > endsAt) || isOutlived(),
+      (date ? Date.parse(date) - term.issuedAt >= ttl : now() > term.endsAt) || isOutlived(),
   };
 }

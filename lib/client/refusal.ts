@@ -1,9 +1,12 @@
-// Whether a reply says that the launch has expired.
-const EXPIRED = 'VK_LAUNCH_EXPIRED';
+// Whether a reply refuses the launch, and why.
+export const EXPIRED = 'VK_LAUNCH_EXPIRED';
+export const INVALID = 'VK_LAUNCH_INVALID';
+const CODES = [EXPIRED, INVALID] as const;
 const MAX_LENGTH = 1e6;
 // A query has a brace, which the `query` of a search does not. A persisted one has only a hash.
 const GRAPHQL = /"query"\s*:\s*"[^"]*\{|[?&]query=[^&]*(?:\{|%7B)|persistedQuery/i;
 
+type Code = (typeof CODES)[number];
 type Message = Request | Response;
 
 interface Body {
@@ -11,7 +14,8 @@ interface Body {
   errors?: ({ extensions?: Body } | null)[];
 }
 
-export interface Expiry {
+export interface Refusal {
+  readonly code: Code;
   /** It is the guard's own 401, so no handler has run. */
   readonly canRepeat: boolean;
 }
@@ -32,25 +36,26 @@ const hasType = ({ headers }: Message, type: RegExp): boolean =>
   type.test(headers.get('content-type') ?? '');
 
 /** A 401 with no code of ours is the app's own, or a filter has rewritten it. Then the age decides. */
-export async function expiryIn401(
+export async function refusalIn401(
   response: Response,
   seemsExpired: boolean,
-): Promise<Expiry | undefined> {
+): Promise<Refusal | undefined> {
   const text = await peek(response);
-  const hasCode = text.includes(`"${EXPIRED}"`);
-  const body = hasCode ? parse(text) : undefined;
-  const isExpiry = body ?? (seemsExpired && !text.includes('VK_LAUNCH_INVALID'));
-  return isExpiry ? { canRepeat: body?.errorCode === EXPIRED } : undefined;
+  const code = CODES.find((one) => text.includes(`"${one}"`));
+  const body = code && parse(text);
+  // Before a redirect, the request may have had its effect.
+  if (body) return { code, canRepeat: body.errorCode === code && !response.redirected };
+  return seemsExpired && !text.includes(INVALID) ? { code: EXPIRED, canRepeat: false } : undefined;
 }
 
 /** Anywhere else in a reply, the code may be a user's text. */
-export async function hasExpiryInErrors(response: Response): Promise<boolean> {
-  if (!hasType(response, /[/+]json/i)) return false;
+export async function refusalInErrors(response: Response): Promise<Refusal | undefined> {
+  if (!hasType(response, /[/+]json/i)) return undefined;
   const text = await peek(response);
-  const replies = text.includes(EXPIRED) ? [parse(text)].flat() : []; // A batch is a list.
-  return replies
-    .flatMap((one) => one?.errors)
-    .some((error) => error?.extensions?.errorCode === EXPIRED);
+  const replies = text.includes('VK_LAUNCH_') ? [parse(text)].flat() : []; // A batch is a list.
+  const errors = replies.flatMap((one) => one?.errors);
+  const code = CODES.find((one) => errors.some((error) => error?.extensions?.errorCode === one));
+  return code && { code, canRepeat: false };
 }
 
 function parse(text: string): Body | undefined {

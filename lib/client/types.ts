@@ -31,8 +31,10 @@ export interface VkClient {
   /**
    * The credential, as a query. It is refreshed shortly before it expires, and at once if it is
    * `refused`, which is one that the server has called expired. Empty where there is none.
+   *
+   * If `errorCode` is `VK_LAUNCH_INVALID`, it gives the launch that it held before the refused one.
    */
-  readonly getLaunch: (refused?: string) => Promise<string>;
-  /** `fetch` with the launch. After `VK_LAUNCH_EXPIRED` it refreshes that, and repeats once. */
+  readonly getLaunch: (refused?: string, errorCode?: unknown) => Promise<string>;
+  /** `fetch` with the launch. If the guard refuses that and there is another, it repeats once. */
   readonly fetch: (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
 }

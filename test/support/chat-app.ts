@@ -38,11 +38,12 @@ export async function bootChat(auth = {}, gatewayOptions = {}) {
           chat.handshakes.push(socket);
           go();
         });
-        server.use(this.sockets.middleware());
+        const middleware = this.sockets.middleware();
+        server.use((socket, go) => (chat.hasMiddleware === false ? go() : middleware(socket, go)));
       }
 
       handleConnection(socket) {
-        socket.join(`user:${getVkLaunch(socket).vk_user_id}`);
+        if (chat.hasMiddleware !== false) socket.join(`user:${getVkLaunch(socket).vk_user_id}`);
       }
 
       @SubscribeMessage('say')

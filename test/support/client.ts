@@ -6,6 +6,8 @@ import { expired, launch, pairsOf } from './launches.js';
 // How a bridge may answer.
 export const fresh = async (overrides = {}) => pairsOf(launch(overrides).query);
 export const failing = () => Promise.reject({ error_type: 'client_error' });
+/** A reply that does not match its own `sign`. */
+export const spoilt = async (overrides = {}) => ({ ...(await fresh(overrides)), vk_unsigned: 1 });
 export const silent = () => new Promise(() => {});
 
 export async function until(condition) {

@@ -1,4 +1,5 @@
 // Decides when a socket connects anew. A lost connection is left to socket.io's own reconnection.
+import { EXPIRED, INVALID } from '../refusal.js';
 import type { VkClient } from '../types.js';
 import { hearSocket } from './events.js';
 import { GAP_MS, takeOverHandshake } from './handshake.js';
@@ -8,7 +9,6 @@ import { watchMessages } from './messages.js';
 import { dropRepeatedBroadcasts } from './recovery.js';
 import type { ClientSocket, Refusal, WholeSocket } from './types.js';
 
-const EXPIRED = 'VK_LAUNCH_EXPIRED';
 /** How often the launch is looked at. That calls the bridge only when the launch is due. */
 const TICK_MS = 500;
 /** The longest pauses: for want of a launch, after a 5xx, and while the socket is still up. */
@@ -18,8 +18,8 @@ const clients = new WeakMap<object, VkClient['getLaunch']>();
 
 /**
  * Connects a socket.io client with the launch, and keeps it connected: it connects anew before the
- * launch expires, and tries again after an expiry or a 5xx. After any other refusal, and after
- * `socket.disconnect()`, the socket stays down until `socket.connect()`.
+ * launch expires, and tries again after an expiry, a bad reply of the bridge or a 5xx. After any
+ * other refusal, and after `socket.disconnect()`, the socket stays down until `socket.connect()`.
  *
  * A renewal waits for pending acknowledgements, until the launch has only seconds left. A message
  * that is in flight at a reconnection may fail, and only socket.io's `retries` repeats it.
@@ -118,18 +118,22 @@ function keepConnected(socket: WholeSocket, vk: VkClient): void {
     if (socket.connected) checkAfter(TICK_MS);
   }
 
+  /** Tells the client of a refusal, and says whether another launch may mend it. */
+  function isMendable(refusal?: Refusal | null): boolean {
+    if (refusal?.errorCode === INVALID) return !!launch.sent() && launch.markInvalid();
+    if (refusal?.errorCode === EXPIRED) launch.markExpired();
+    return refusal?.errorCode === EXPIRED;
+  }
+
   function onException(refusal?: Refusal | null): void {
-    if (refusal?.errorCode !== EXPIRED || !socket.connected) return;
-    launch.markExpired();
-    void check();
+    if (socket.connected && isMendable(refusal)) void check();
   }
 
   function onConnectError(refusal?: Refusal | null): void {
-    const isExpiry = refusal?.errorCode === EXPIRED;
-    if (isExpiry) launch.markExpired();
+    const needsLaunch = isMendable(refusal);
     if (socket.active || !isWanted) return;
     // An `autoConnect` may have sent a handshake of its own, with no launch.
-    if (isExpiry || !launch.sent()) retry(MAX_MS.launch);
+    if (needsLaunch || !launch.sent()) retry(MAX_MS.launch);
     else if (Number(refusal?.statusCode) >= 500) retry(MAX_MS.server);
   }
 

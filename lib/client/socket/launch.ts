@@ -21,6 +21,8 @@ export interface SocketLaunch {
   sent(): string;
   readonly markSent: (launch: string) => void;
   markExpired(): void;
+  /** Says whether another launch is worth a try. */
+  markInvalid(): boolean;
   /** Notes that there is a fresh one to take the place of the one that was sent. */
   markDue(fresh: string): void;
   isDue(): boolean;
@@ -43,13 +45,16 @@ export function socketLaunch(vk: VkClient): SocketLaunch {
   const reserve = Math.max(doubt, Math.min(RESERVE_MS, ttl / 6));
   let sent = '';
   let refused: string | undefined;
+  /** The one that was sent is invalid, and another is worth a try. */
+  let isDropped = false;
+  let wasLeftEmpty = false;
   let overAt = Infinity;
   let unfitAt = Infinity;
   let isEndKnown = false;
   /** Set while a renewal is due. */
   let waitEndsAt: number | undefined;
 
-  const isUnfit = (): boolean => sent === refused || now() >= unfitAt;
+  const isUnfit = (): boolean => isDropped || sent === refused || now() >= unfitAt;
 
   async function get(): Promise<string> {
     try {
@@ -82,6 +87,7 @@ export function socketLaunch(vk: VkClient): SocketLaunch {
       // If the server accepts a launch that seems expired, the clock or the TTL is wrong.
       const endsAt = guess > now() ? guess : now() + ttl;
       sent = launch;
+      isDropped = false;
       overAt = endsAt - doubt;
       // Or in its last moments each message would cause a handshake of its own.
       unfitAt = overAt > now() ? overAt : endsAt;
@@ -91,10 +97,17 @@ export function socketLaunch(vk: VkClient): SocketLaunch {
     markExpired() {
       refused = sent;
     },
+    markInvalid() {
+      const earlier = keeper?.goBack(sent, true);
+      // With no launch of the page's own, only a second refusal tells a wrong key from a bad reply.
+      isDropped = earlier === '' ? !wasLeftEmpty : !!earlier;
+      if (earlier === '') wasLeftEmpty = true;
+      return isDropped;
+    },
     markDue(fresh) {
       waitEndsAt = waitEndsAt ?? endOfWait(fresh); // `??=` would need Chrome 85.
     },
-    isDue: () => waitEndsAt !== undefined,
+    isDue: () => waitEndsAt !== undefined && held().launch !== sent, // The client may have gone back.
     canWait() {
       if (!sent || sent === held().lastExpired || isUnfit()) return false;
       return waitEndsAt === undefined || now() < waitEndsAt;

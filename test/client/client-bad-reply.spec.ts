@@ -1,0 +1,157 @@
+// A reply of the bridge that does not match its own sign, against a real guard.
+import { jest } from '@jest/globals';
+import { ApolloDriver } from '@nestjs/apollo';
+import { Catch, Controller, Get, Redirect, UseFilters } from '@nestjs/common';
+import { VkLaunch, VkPublic } from 'nestjs-vk-auth';
+import { skip } from '../support/chat-app.js';
+import { ago, clientsOf, failing, fresh, spoilt } from '../support/client.js';
+import { newDevice } from '../support/device.js';
+import { bootGraphql } from '../support/graphql-app.js';
+import { forged, HOUR, pairsOf } from '../support/launches.js';
+import { times } from '../support/shop.js';
+
+const DUE = 3_550_000;
+let server, requests, handled;
+
+@Catch()
+class WrappingFilter {
+  catch(exception, host) {
+    host.getArgs()[1].status(exception.getStatus()).json({ cause: exception.getResponse() });
+  }
+}
+
+@Controller()
+class MeController {
+  @Get('me')
+  me(@VkLaunch('vk_user_id') id) {
+    handled++;
+    return { id };
+  }
+
+  @Get('wrapped')
+  @UseFilters(WrappingFilter)
+  wrapped(@VkLaunch('vk_user_id') id) {
+    return { id };
+  }
+
+  @Get('done')
+  @VkPublic()
+  @Redirect('/me', 303)
+  done() {}
+}
+
+beforeAll(async () => {
+  const prepare = (app) => app.use((_, __, next) => (requests++, next()));
+  const own = { controllers: [MeController], prepare };
+  server = await bootGraphql('express', { driver: ApolloDriver }, {}, own);
+});
+beforeEach(() => void (requests = handled = 0));
+afterAll(() => server.close());
+
+const { client } = clientsOf(() => server.url);
+const now = () => ({ vk_ts: new Date(Date.now()) });
+const good = () => fresh(now());
+const bad = () => spoilt(now());
+const without = (key) => async () => ({ ...(await good()), [key]: undefined });
+const statusOf = async ({ fetch }) => (await fetch('/me')).status;
+
+/** Its first reply is bad, and the later ones are good. */
+function badOnce(options = {}, reply = bad) {
+  const vk = client(options, good);
+  vk.send.mockImplementationOnce(reply);
+  return vk;
+}
+
+test.each([
+  ['lacks a signed key', without('vk_language')],
+  ['has an unsigned key', bad],
+])('a reply that %s fails no request, in this hour or the next', async (_, reply) => {
+  const vk = badOnce({}, reply);
+  skip(DUE);
+  expect([await statusOf(vk), handled, requests]).toEqual([200, 1, 2]);
+  skip(20_000);
+  expect([await statusOf(vk), requests, vk.send.mock.calls.length]).toEqual([200, 3, 1]);
+  skip(11_000);
+  expect([await statusOf(vk), vk.send.mock.calls.length]).toEqual([200, 2]);
+  skip(HOUR / 2);
+  expect([await statusOf(vk), requests, vk.onExpired.mock.calls]).toEqual([200, 5, []]);
+});
+
+test('requests that go together are each repeated once', async () => {
+  const vk = badOnce();
+  skip(DUE);
+  expect(await times(3, () => statusOf(vk))).toEqual([200, 200, 200]);
+  expect([handled, requests, vk.send.mock.calls.length]).toEqual([3, 6, 1]);
+});
+
+test('on a clock that is two hours fast, the first request is served', async () => {
+  const device = Object.assign(newDevice(), { clockOff: 2 * HOUR });
+  const [send, onExpired] = [jest.fn(bad), jest.fn()];
+  const options = { bridge: { send }, baseUrl: server.url, launch: ago(2000).query, onExpired };
+  const vk = device.createVkClient(options);
+  expect(await statusOf(vk)).toBe(200);
+  skip(HOUR / 2);
+  expect([await statusOf(vk), send.mock.calls.length, onExpired.mock.calls]).toEqual([200, 1, []]);
+});
+
+test.each([
+  ['knows', {}],
+  ['does not know', { ttlSeconds: Infinity }],
+])('with no usable launch left, a client that %s the TTL tells the app once', async (_, ttl) => {
+  const vk = client(ttl, bad);
+  skip(2 * HOUR);
+  expect([await statusOf(vk), requests, vk.onExpired.mock.calls.length]).toEqual([401, 2, 1]);
+  expect([await statusOf(vk), vk.onExpired.mock.calls.length]).toEqual([401, 1]);
+  vk.send.mockImplementation(good);
+  expect([await statusOf(vk), handled]).toEqual([200, 1]);
+});
+
+test('where the page has no launch, the next request asks again', async () => {
+  const vk = badOnce({ launch: '' });
+  expect([await statusOf(vk), await statusOf(vk), requests]).toEqual([401, 200, 2]);
+});
+
+const GRAPHQL = {
+  method: 'POST',
+  headers: { 'Content-Type': 'application/json' },
+  body: JSON.stringify({ query: '{ guarded }' }),
+};
+
+describe.each([
+  ['GraphQL', ['/graphql', GRAPHQL], 1],
+  ['a filter that wraps the body', ['/wrapped'], 1],
+  ['a redirect', ['/done'], 2],
+])('through %s', (_, call, hops) => {
+  test.each([
+    ['still good', DUE, 0],
+    ['expired', 2 * HOUR, 1],
+  ])('the next call recovers, where the earlier launch is %s', async (_, age, reports) => {
+    const vk = badOnce();
+    const ask = async () => (await vk.fetch(...call)).text();
+    skip(age);
+    expect([await ask(), requests]).toEqual([expect.stringContaining('VK_LAUNCH_INVALID'), hops]);
+    expect(await ask()).toContain(':42');
+    expect(vk.onExpired).toHaveBeenCalledTimes(reports);
+  });
+});
+
+describe('with a wrong key on the server', () => {
+  const signedByVk = async () => pairsOf(forged(now()).query);
+
+  test.each([0, DUE, 2 * HOUR])('a launch of %d ms gets a 401, and no onExpired', async (age) => {
+    const vk = client({ launch: forged().query }, signedByVk);
+    skip(age);
+    for (let i = 0; i < 3; i++) expect(await statusOf(vk)).toBe(401);
+    expect([requests, vk.send.mock.calls.length]).toEqual(age ? [4, 1] : [3, 0]);
+    skip(2 * HOUR);
+    await vk.getLaunch(await vk.getLaunch(), 'VK_LAUNCH_INVALID');
+    expect([await statusOf(vk), vk.onExpired.mock.calls]).toEqual([401, []]);
+  });
+
+  test('the app is told of a real expiry, once the key is put right', async () => {
+    const vk = client({}, failing);
+    expect(await vk.getLaunch(await vk.getLaunch(), 'VK_LAUNCH_INVALID')).toBe('');
+    skip(2 * HOUR);
+    expect([await statusOf(vk), vk.onExpired.mock.calls.length]).toEqual([401, 1]);
+  });
+});
