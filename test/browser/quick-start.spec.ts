@@ -6,7 +6,8 @@ import { basename, join } from 'node:path';
 import { Controller, Get } from '@nestjs/common';
 import { VkAuthModule, VkLaunch } from 'nestjs-vk-auth';
 import { boot, GLOBAL_GUARD } from '../support/apps.js';
-import { kept, openApp, page, startPackedDev } from '../support/browser.js';
+import { kept, openApp, page, spoilNextReply, startPackedDev } from '../support/browser.js';
+import { until } from '../support/client.js';
 import { copyExample, editFile } from '../support/examples.js';
 import { APP } from '../support/launches.js';
 
@@ -25,7 +26,7 @@ class MeController {
 
 let api;
 beforeAll(async () => {
-  const imports = [VkAuthModule.forRoot(APP)];
+  const imports = [VkAuthModule.forRoot({ ...APP, ttlSeconds: 5 })];
   api = await boot({ imports, controllers: [MeController], providers: [GLOBAL_GUARD] });
 });
 afterAll(() => api.close());
@@ -33,7 +34,7 @@ afterAll(() => api.close());
 test.each([
   ['README.md', /The page says "(.+)"/],
   ['docs/quick-start.ru.md', /появится «(.+)»/],
-])("%s shows the user's id on the page", async (manual, promise) => {
+])("%s shows the user's id, and outlasts a bad reply of the bridge", async (manual, promise) => {
   const cwd = `build/quick-start/${basename(manual, '.md')}`;
   const text = readFileSync(manual, 'utf8');
   mkdirSync(join(cwd, 'src'), { recursive: true });
@@ -62,4 +63,12 @@ test.each([
   );
   // The front end's other recipes import these two.
   expect(await app.evaluate("import('/src/vk.ts').then(Object.keys)")).toEqual(['API', 'vk']);
+
+  const inApp = (call) => app.evaluate(`import('/src/vk.ts').then(({ vk }) => vk.${call})`);
+  const get = () => inApp("fetch('/me').then(({ status }) => status)");
+  const authorization = await inApp('getLaunch()');
+  await until(async () => (await api.get('/me', { authorization })).status === 401);
+  await spoilNextReply();
+  // This client does not know the TTL, so it has nothing left to repeat the first request with.
+  expect([await get(), await get()]).toEqual([401, 200]);
 });

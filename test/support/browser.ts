@@ -80,6 +80,18 @@ export async function setTabHidden(isHidden) {
   }
 }
 
+/** Adds an unsigned key to dev's next fresh launch. Gives a function that says whether it has. */
+export async function spoilNextReply() {
+  let isSpoilt = false;
+  const spoil = async (route) => {
+    const reply = await (await route.fetch()).json();
+    isSpoilt = true;
+    await route.fulfill({ json: { ...reply, vk_unsigned: 1 } });
+  };
+  await page.route('**/api/launchParams', spoil, { times: 1 });
+  return () => isSpoilt;
+}
+
 /** The app's frame, once it has sent VKWebAppInit. */
 export async function openApp(url, tab = page) {
   await tab.goto(url);
