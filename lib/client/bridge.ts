@@ -13,7 +13,10 @@ interface Tab {
 export async function askBridge(bridge: Bridge): Promise<string> {
   try {
     const reply = await bridge?.send('VKWebAppGetLaunchParams');
-    const members = Object.entries(reply as Record<string, string | null | undefined>);
+    const data = reply as Record<string, string | null | undefined>;
+    // iOS is reported to leave out this key where it is empty, and no launch is valid without it.
+    const whole = { ...data, vk_access_token_settings: data.vk_access_token_settings ?? '' };
+    const members = Object.entries<string | null | undefined>(whole);
     return launchIn(members.filter((pair): pair is [string, string] => pair[1] != null));
   } catch {
     return '';

@@ -77,6 +77,11 @@ test.each([
   expect([await statusOf(vk), requests, vk.onExpired.mock.calls]).toEqual([200, 5, []]);
 });
 
+test('a reply with no vk_access_token_settings gets the empty one', async () => {
+  const vk = badOnce({ launch: '' }, without('vk_access_token_settings'));
+  expect([await statusOf(vk), requests]).toEqual([200, 1]);
+});
+
 test('requests that go together are each repeated once', async () => {
   const vk = badOnce();
   skip(DUE);
