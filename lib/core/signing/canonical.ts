@@ -1,4 +1,4 @@
-// The one spelling of a set of pairs. The signer and the verifier share it.
+// How VK spells a set of pairs. A launch's reader shares `encode`, but builds the signed text itself.
 import { attempt } from '../text/attempt.js';
 
 export type Pair = readonly [key: string, value: string];
