@@ -7,16 +7,22 @@ export async function transaction<Result>(
 ): Promise<Result> {
   if (db.options.type !== 'postgres') throw new Error('The users and the shop need PostgreSQL.');
   const runner = await connect(db);
+  const stopStatements = watchStatements(runner);
   try {
     return await runner.manager.transaction(async (manager) => {
       // At this level, a statement that has waited for another transaction sees what it wrote.
       // VK waits ten seconds for a reply, so a statement that is blocked must fail sooner.
       await manager.query(`SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
         SET LOCAL statement_timeout = '3s'`);
-      const result = await work(manager);
-      // This fails if a statement's error was caught. COMMIT would then roll back, with no error.
-      await manager.query('SELECT 1');
-      return result;
+      try {
+        const result = await work(manager);
+        // This fails if a statement's error was caught. COMMIT would then roll back, with no error.
+        await manager.query('SELECT 1');
+        return result;
+      } catch (error) {
+        await stopStatements();
+        throw error;
+      }
     });
   } finally {
     await runner.release();
@@ -37,4 +43,28 @@ async function connect(db: DataSource): Promise<QueryRunner> {
     return release();
   };
   return runner;
+}
+
+/**
+ * Under `Promise.all`, the rest of the work goes on after one part has failed. A statement that came
+ * after the ROLLBACK would commit by itself. The function that this gives refuses all further
+ * statements but the ROLLBACK, and waits for those that are on their way.
+ */
+function watchStatements(runner: QueryRunner): () => Promise<void> {
+  const send = runner.query.bind(runner) as (...args: unknown[]) => Promise<never>;
+  const running = new Set<Promise<unknown>>();
+  let hasFailed = false;
+
+  runner.query = async (sql: string, ...rest: unknown[]) => {
+    if (hasFailed && sql !== 'ROLLBACK') {
+      throw new Error('The transaction has failed, so this statement was not sent.');
+    }
+    const statement = send(sql, ...rest);
+    running.add(statement);
+    return statement.finally(() => running.delete(statement));
+  };
+  return async () => {
+    hasFailed = true;
+    await Promise.allSettled(running);
+  };
 }
