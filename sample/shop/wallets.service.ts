@@ -1,6 +1,6 @@
 import { HttpException, Injectable } from '@nestjs/common';
 import { DataSource, type EntityManager, MoreThanOrEqual } from 'typeorm';
-import { insertOnce, PLAIN_FIND } from '../users/rows.js';
+import { insertOnce, notDeleted, PLAIN_FIND } from '../users/rows.js';
 import { transaction } from '../users/transaction.js';
 import type { Account } from '../users/users.service.js';
 import { modesThatCount } from './test-goods.js';
@@ -20,24 +20,18 @@ export class Wallets {
   }
 
   /**
-   * Takes the coins if the user has enough, and otherwise throws a 402. To store what they bought in
-   * the same transaction, pass that transaction's `manager`.
+   * Takes the coins if the user has enough, and gives what is left in that wallet. Otherwise it
+   * throws a 402. To store what they bought in the same transaction, pass that one's `manager`.
    */
-  async spend(user: Account, coins: number, manager?: EntityManager): Promise<void> {
+  async spend(user: Account, coins: number, manager?: EntityManager): Promise<number> {
     if (!Number.isSafeInteger(coins) || coins < 1) {
       throw new RangeError('The coins to spend must be a whole number, from 1.');
     }
     if (!manager) return transaction(this.db, (own) => this.spend(user, coins, own));
 
     for (const isTest of user.vkId ? modesThatCount() : []) {
-      const owner = { vkId: String(user.vkId), isTest };
-      // With the lock, a second request waits here, and then sees what the first has left.
-      const wallet = await manager.findOne(Wallet, {
-        where: { ...owner, coins: MoreThanOrEqual(String(coins)) },
-        lock: { mode: 'pessimistic_write' },
-        ...PLAIN_FIND,
-      });
-      if (wallet) return this.add(manager, owner, -coins);
+      const left = await take(manager, { vkId: String(user.vkId), isTest }, coins);
+      if (left !== undefined) return left;
     }
     const refusal = { statusCode: 402, message: 'Not enough coins', errorCode: 'NOT_ENOUGH_COINS' };
     throw new HttpException(refusal, refusal.statusCode);
@@ -52,4 +46,24 @@ export class Wallets {
     await insertOnce(manager, Wallet, { ...owner, coins: '0' });
     if (!(await increment())) throw new Error('The wallet was not changed.');
   }
+}
+
+/**
+ * Gives what is left, or nothing if the wallet has too few. One statement checks and takes, since a
+ * lock would not keep out another spend of the same transaction.
+ */
+async function take(
+  manager: EntityManager,
+  owner: Owner,
+  coins: number,
+): Promise<number | undefined> {
+  const enough = { ...owner, coins: MoreThanOrEqual(String(coins)) };
+  const result = await manager
+    .createQueryBuilder()
+    .update(Wallet, { coins: () => `coins - ${coins}` })
+    .where({ ...enough, ...notDeleted(manager, Wallet) })
+    .returning('coins')
+    .execute();
+  const [wallet] = result.raw as Pick<Wallet, 'coins'>[];
+  return wallet && Number(wallet.coins);
 }

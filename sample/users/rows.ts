@@ -1,9 +1,10 @@
-import type {
-  EntityManager,
-  FindManyOptions,
-  FindOptionsWhere,
-  ObjectLiteral,
-  ObjectType,
+import {
+  type EntityManager,
+  type FindManyOptions,
+  type FindOptionsWhere,
+  IsNull,
+  type ObjectLiteral,
+  type ObjectType,
 } from 'typeorm';
 
 /**
@@ -43,6 +44,12 @@ export function lockRow<Entity extends object>(
 ): Promise<Entity> {
   const lock = { mode: 'pessimistic_write' } as const;
   return manager.findOneOrFail(entity, { where, lock, withDeleted: true, ...PLAIN_FIND });
+}
+
+/** For the `where` of an update. Only a find leaves out soft-deleted rows by itself. */
+export function notDeleted(manager: EntityManager, entity: ObjectType<object>): ObjectLiteral {
+  const { deleteDateColumn } = manager.getRepository(entity).metadata;
+  return deleteDateColumn ? (deleteDateColumn.createValueMap(IsNull()) as ObjectLiteral) : {};
 }
 
 /** Undoes a soft delete, if you have given the entity a `@DeleteDateColumn()`. */

@@ -72,3 +72,15 @@ test('a nested transaction that fails leaves the rest of the work to be stored',
   });
   expect(await stored()).toEqual({ coins: 70, hats: 1 });
 });
+
+describe('spend', () => {
+  test('does not take the same coins twice at once', async () => {
+    await expect(together(spend(80), spend(80))).rejects.toThrow('Not enough coins');
+    expect(await stored()).toEqual({ coins: 100, hats: 0 });
+  });
+
+  test('gives what is left', async () => {
+    expect(await together(spend(30), spend(20))).toEqual([70, 50]);
+    expect(await wallets.spend(USER, 50)).toBe(0);
+  });
+});
