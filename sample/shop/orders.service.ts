@@ -67,29 +67,26 @@ export class Orders {
   }
 
   /** Whether the user has bought this item, and has had no refund for it. */
-  async owns({ vkId }: Account, item: string): Promise<boolean> {
+  async owns({ vkId }: Account, item: string, manager = this.db.manager): Promise<boolean> {
     if (!vkId || !item) return false;
     const where = { vkId: String(vkId), isTest: In(modesThatCount()), item };
-    return hasRow(this.db.manager, Order, paidOrders(where));
+    return hasRow(manager, Order, paidOrders(where));
   }
 
   /** The user's items that are owned once, of both modes. */
-  async owned(vkId: number): Promise<Owned[]> {
+  async owned(vkId: number, manager = this.db.manager): Promise<Owned[]> {
     const names = [...ITEMS.keys()].filter((name) => ITEMS.get(name)?.isOwnedOnce);
-    const orders = await this.db.manager.find(
-      Order,
-      paidOrders({ vkId: String(vkId), item: In(names) }),
-    );
+    const orders = await manager.find(Order, paidOrders({ vkId: String(vkId), item: In(names) }));
     return orders.map(({ item, isTest }) => ({ item, isTest }));
   }
 
   /** The user's last twenty, newest first. */
-  recent(vkId: number): Promise<Order[]> {
+  recent(vkId: number, manager = this.db.manager): Promise<Order[]> {
     const key = { orderId: true, isTest: true };
     const select = { ...key, item: true, price: true, refunded: true, createdAt: true };
     const where = { vkId: String(vkId) };
     const order = { id: 'DESC' } as const;
-    return this.db.manager.find(Order, { select, where, order, take: 20, ...PLAIN_FIND });
+    return manager.find(Order, { select, where, order, take: 20, ...PLAIN_FIND });
   }
 
   private async grant(

@@ -41,19 +41,19 @@ export class Subscriptions {
   }
 
   /** Whether the user has a running plan that counts. */
-  async isVip({ vkId }: Account): Promise<boolean> {
+  async isVip({ vkId }: Account, manager = this.db.manager): Promise<boolean> {
     if (!vkId) return false;
     const where = {
       vkId: String(vkId),
       isTest: In(modesThatCount()),
       status: Not('cancelled' as const),
     };
-    return hasRow(this.db.manager, Subscription, { where });
+    return hasRow(manager, Subscription, { where });
   }
 
   /** Those of every plan, the live ones first. In each mode, the newest that goes on comes first. */
-  async running(vkId: number): Promise<Running[]> {
-    const found = await this.db.manager.find(Subscription, {
+  async running(vkId: number, manager = this.db.manager): Promise<Running[]> {
+    const found = await manager.find(Subscription, {
       where: { vkId: String(vkId), status: Not('cancelled') },
       order: { isTest: 'ASC', isEnding: 'ASC', id: 'DESC' },
       ...PLAIN_FIND,

@@ -13,9 +13,9 @@ export type Owner = Pick<Wallet, 'vkId' | 'isTest'>;
 export class Wallets {
   constructor(private readonly db: DataSource) {}
 
-  async coinsOf(vkId: number, isTest: boolean): Promise<number> {
+  async coinsOf(vkId: number, isTest: boolean, manager = this.db.manager): Promise<number> {
     const where = { vkId: String(vkId), isTest };
-    const wallet = await this.db.manager.findOne(Wallet, { where, ...PLAIN_FIND });
+    const wallet = await manager.findOne(Wallet, { where, ...PLAIN_FIND });
     return Number(wallet?.coins ?? 0);
   }
 

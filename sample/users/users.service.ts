@@ -23,17 +23,15 @@ export class Users {
   constructor(private readonly db: DataSource) {}
 
   /** Finds or creates the user, and gives `null` for one who is banned or soft-deleted. */
-  async load({ vkId, okId }: Account): Promise<User | null> {
+  async load({ vkId, okId }: Account, manager?: EntityManager): Promise<User | null> {
     if (!vkId && !okId) return null;
     const where = vkId ? { vkId: String(vkId) } : { okId: String(okId) };
+    // A new user's first requests come together, and only one of them inserts the row.
+    const create = async (writer: EntityManager): Promise<UserEntity | null> =>
+      (await insertOnce(writer, UserEntity, where)) ?? findUser(writer, where);
     // Find first: an upsert would write, and use up an id, on every request.
-    const row =
-      (await findUser(this.db.manager, where)) ??
-      (await transaction(this.db, async (manager) => {
-        // A new user's first requests come together, and only one of them inserts the row.
-        const created = await insertOnce(manager, UserEntity, where);
-        return created ?? findUser(manager, where);
-      }));
+    const found = await findUser(manager ?? this.db.manager, where);
+    const row = found ?? (await (manager ? create(manager) : transaction(this.db, create)));
     if (!row || row.banned) return null;
     return { id: row.id, vkId, okId, firstSeen: row.firstSeen, phone: row.phone };
   }

@@ -1,10 +1,14 @@
 // The code that an app writes around `spend`, inside the sample's `transaction`.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import { Orders } from '../../sample/shop/orders.service.js';
+import { Subscriptions } from '../../sample/shop/subscriptions.service.js';
 import { Wallets } from '../../sample/shop/wallets.service.js';
 import { transaction } from '../../sample/users/transaction.js';
+import { Users } from '../../sample/users/users.service.js';
 import { useDatabases } from '../support/databases.js';
 import { startHost } from '../support/host.js';
+import { times } from '../support/shop.js';
 
 const USER = { vkId: 42, okId: null };
 
@@ -19,7 +23,7 @@ let host, wallets;
 
 beforeEach(async () => {
   await db.query('CREATE TABLE hats (id serial PRIMARY KEY, name text)');
-  host = await startHost(db, { entities: [Hat] });
+  host = await startHost(db, { entities: [Hat], connectTimeoutMS: 4000 });
   wallets = host.app.get(Wallets);
   await host.send();
 });
@@ -82,5 +86,32 @@ describe('spend', () => {
   test('gives what is left', async () => {
     expect(await together(spend(30), spend(20))).toEqual([70, 50]);
     expect(await wallets.spend(USER, 50)).toBe(0);
+  });
+});
+
+describe('a read that is given the manager', () => {
+  test("sees the transaction's own changes", async () => {
+    const balance = await transaction(host.source, async (manager) => {
+      await spend(30)(manager);
+      return wallets.coinsOf(42, false, manager);
+    });
+    expect(balance).toBe(70);
+  });
+
+  test('needs no second connection, though thirty buyers fill the pool', async () => {
+    const [orders, subscriptions, users] = [Orders, Subscriptions, Users].map((service) =>
+      host.app.get(service),
+    );
+    const readAll = async (manager, i) => [
+      await orders.owns(USER, 'coins_100', manager),
+      await orders.owned(42, manager),
+      (await orders.recent(42, manager)).length,
+      await subscriptions.isVip(USER, manager),
+      await subscriptions.running(42, manager),
+      await wallets.coinsOf(42, true, manager),
+      (await users.load({ vkId: 100 + i, okId: null }, manager)).vkId - i,
+    ];
+    const seen = await times(30, (i) => transaction(host.source, (manager) => readAll(manager, i)));
+    expect(seen).toEqual(Array(30).fill([true, [], 1, false, [], 0, 100]));
   });
 });
