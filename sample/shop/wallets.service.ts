@@ -1,6 +1,6 @@
-import { HttpException, Injectable } from '@nestjs/common';
+import { ForbiddenException, HttpException, Injectable } from '@nestjs/common';
 import { DataSource, type EntityManager, MoreThanOrEqual } from 'typeorm';
-import { insertOnce, notDeleted, PLAIN_FIND } from '../users/rows.js';
+import { insertOnce, notDeleted, PLAIN_FIND, restore } from '../users/rows.js';
 import { transaction } from '../users/transaction.js';
 import type { Account } from '../users/users.service.js';
 import { modesThatCount } from './test-goods.js';
@@ -24,9 +24,7 @@ export class Wallets {
    * throws a 402. To store what they bought in the same transaction, pass that one's `manager`.
    */
   async spend(user: Account, coins: number, manager?: EntityManager): Promise<number> {
-    if (!Number.isSafeInteger(coins) || coins < 1) {
-      throw new RangeError('The coins to spend must be a whole number, from 1.');
-    }
+    checkAmount(coins, 'spend');
     if (!manager) return transaction(this.db, (own) => this.spend(user, coins, own));
 
     for (const isTest of user.vkId ? modesThatCount() : []) {
@@ -37,6 +35,21 @@ export class Wallets {
     throw new HttpException(refusal, refusal.statusCode);
   }
 
+  /** Rewards the user with live coins, and gives that wallet's new balance. */
+  async earn(user: Account, coins: number, manager?: EntityManager): Promise<number> {
+    checkAmount(coins, 'earn');
+    if (!user.vkId) {
+      const message = 'A user of Odnoklassniki has no wallet';
+      throw new ForbiddenException({ statusCode: 403, message, errorCode: 'NO_WALLET' });
+    }
+    if (!manager) return transaction(this.db, (own) => this.earn(user, coins, own));
+
+    const owner = { vkId: String(user.vkId), isTest: false };
+    await this.add(manager, owner, coins);
+    await restore(manager, Wallet, owner);
+    return this.coinsOf(user.vkId, false, manager);
+  }
+
   /** Adds coins, or takes them if the number is negative. The wallet stays locked until the commit. */
   async add(manager: EntityManager, owner: Owner, coins: number): Promise<void> {
     const increment = async (): Promise<boolean> =>
@@ -45,6 +58,12 @@ export class Wallets {
     if (await increment()) return;
     await insertOnce(manager, Wallet, { ...owner, coins: '0' });
     if (!(await increment())) throw new Error('The wallet was not changed.');
+  }
+}
+
+function checkAmount(coins: number, verb: string): void {
+  if (!Number.isSafeInteger(coins) || coins < 1) {
+    throw new RangeError(`The coins to ${verb} must be a whole number, from 1.`);
   }
 }
 

@@ -92,6 +92,37 @@ describe('spending', () => {
   });
 });
 
+describe('a reward', () => {
+  const earn = (...args) => host.app.get(Wallets).earn(...args);
+
+  test('goes to the live wallet, though ten come together for a user who has none', async () => {
+    process.env.SHOP_TEST_GOODS = 'true';
+    const balances = await times(10, () => earn(USER, 5));
+    expect(balances.sort((a, b) => a - b)).toEqual([5, 10, 15, 20, 25, 30, 35, 40, 45, 50]);
+    expect(await host.read('/wallet')).toMatchObject({ coins: 50, test: { coins: 0 } });
+  });
+
+  test("is undone with the caller's transaction", async () => {
+    const failing = transaction(host.source, async (manager) => {
+      expect(await earn(USER, 5, manager)).toBe(5);
+      throw new Error('Already claimed');
+    });
+    await expect(failing).rejects.toThrow('Already claimed');
+    expect(await db.rows('TABLE wallets')).toEqual([]);
+  });
+
+  test('is refused for a wrong amount, and for a user of Odnoklassniki', async () => {
+    for (const coins of [0, -20, 0.5, NaN, Infinity, '20', undefined]) {
+      await expect(earn(USER, coins)).rejects.toThrow('whole number');
+    }
+    await expect(earn({ vkId: null, okId: 42 }, 5)).rejects.toMatchObject({
+      status: 403,
+      response: { errorCode: 'NO_WALLET' },
+    });
+    expect(await db.rows('TABLE wallets')).toEqual([]);
+  });
+});
+
 describe('VipGuard', () => {
   const VIP = { ...SUBSCRIPTION, item_id: 'vip_month', subscription_id: 9 };
   const lounge = (fields = {}) => host.get('/game/lounge', launch(fields));

@@ -155,6 +155,12 @@ describe('with soft deletes', () => {
     expect((await host.read('/wallet')).coins).toBe(200);
   });
 
+  test('a reward brings a deleted wallet back', async () => {
+    await host.send();
+    await hide('wallets');
+    expect(await host.app.get(Wallets).earn({ vkId: 42, okId: null }, 5)).toBe(105);
+  });
+
   test('a deleted order is not granted again, and can be refunded', async () => {
     const reply = await host.send();
     await hide('orders');
