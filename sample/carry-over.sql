@@ -20,11 +20,13 @@ DO $$ DECLARE extra text; BEGIN
   END IF;
 END $$;
 
+-- If you have set TABLE_PREFIX, put it before the table's name in each of the three INSERT lines.
 -- An order that both shops have stops the script, since its coins would count twice.
 INSERT INTO orders (app_id, is_test, order_id, coins, refunded, created_at)
   SELECT "appId", "isTest", "orderId", coins, "isRefunded", NULL FROM old_vk_order;
-INSERT INTO wallets (vk_id, is_test, coins) SELECT "userId", "isTest", coins FROM old_wallet
-  ON CONFLICT (vk_id, is_test) DO UPDATE SET coins = wallets.coins + excluded.coins;
+INSERT INTO wallets AS wallet (vk_id, is_test, coins)
+  SELECT "userId", "isTest", coins FROM old_wallet
+  ON CONFLICT (vk_id, is_test) DO UPDATE SET coins = wallet.coins + excluded.coins;
 INSERT INTO subscriptions
     (app_id, is_test, subscription_id, vk_id, plan, status, next_bill_time, pending_cancel)
   SELECT "appId", "isTest", id, "userId", 'vip_month', status, "nextBill", "isEnding"

@@ -1,8 +1,9 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import { TABLE_PREFIX } from '../users/tables.js';
 
 /** An order that an earlier format wrote may lack its receiver, item, price and time. */
-@Entity('orders')
-@Index('orders_by_user', ['vkId', 'id'])
+@Entity(`${TABLE_PREFIX}orders`)
+@Index(`${TABLE_PREFIX}orders_by_user`, ['vkId', 'id'])
 export class Order {
   @Column({ type: 'bigint', generated: 'identity', generatedIdentity: 'ALWAYS' })
   declare id: string;

@@ -1,7 +1,8 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import { TABLE_PREFIX } from '../users/tables.js';
 
-@Entity('subscriptions')
-@Index('subscriptions_by_user', ['vkId'])
+@Entity(`${TABLE_PREFIX}subscriptions`)
+@Index(`${TABLE_PREFIX}subscriptions_by_user`, ['vkId'])
 export class Subscription {
   @Column({ type: 'bigint', generated: 'identity', generatedIdentity: 'ALWAYS' })
   declare id: string;

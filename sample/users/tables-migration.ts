@@ -49,7 +49,10 @@ export abstract class TablesMigration implements MigrationInterface {
     }
     for (const column of Object.keys(columns)) {
       if (await runner.hasColumn(table, column)) continue;
-      throw new Error(`The table ${table} has no ${column}, so it is not the sample's. Rename it.`);
+      throw new Error(
+        `The table ${table} has no ${column}, so it is not the sample's. To keep both, set ` +
+          "TABLE_PREFIX in users/tables.ts to a prefix that none of your tables has, such as 'vk_'.",
+      );
     }
     return path;
   }

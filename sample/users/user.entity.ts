@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Column, Entity, PrimaryGeneratedColumn, Unique, type ValueTransformer } from 'typeorm';
+import { TABLE_PREFIX } from './tables.js';
 
 /** TypeORM puts a statement's values in its log and its errors. In this form, only pg reads one. */
 const conceal = (text: string): object => ({
@@ -13,10 +14,11 @@ const UNLOGGED: ValueTransformer = {
   from: (text: unknown) => text,
 };
 
-// To ban a user: UPDATE users SET banned = true WHERE vk_id = 42
-@Entity('users')
-@Unique('users_vk_id_key', ['vkId'])
-@Unique('users_ok_id_key', ['okId'])
+// To ban a user, with your prefix before the table's name if you have one:
+// UPDATE users SET banned = true WHERE vk_id = 42
+@Entity(`${TABLE_PREFIX}users`)
+@Unique(`${TABLE_PREFIX}users_vk_id_key`, ['vkId'])
+@Unique(`${TABLE_PREFIX}users_ok_id_key`, ['okId'])
 export class UserEntity {
   @PrimaryGeneratedColumn('identity', { type: 'bigint', generatedIdentity: 'ALWAYS' })
   declare id: string;

@@ -133,7 +133,7 @@ describe.each([
   test('the migration refuses, and changes nothing', async () => {
     await db.query(`CREATE TABLE ${table} (${columns})`);
     const source = await open({ migrations: GUEST_MIGRATIONS });
-    await expect(source.runMigrations()).rejects.toThrow(words);
+    await expect(source.runMigrations()).rejects.toThrow(new RegExp(`${words}.*TABLE_PREFIX`));
     expect(await db.tables()).toEqual(['migrations', table]);
   });
 

@@ -104,3 +104,7 @@ export function dropJsFromImports(folder) {
       editFile(join(folder, name), (code) => code.replaceAll(".js';", "';"));
   }
 }
+
+/** What the recipe asks of an app that has a table with one of the sample's names. */
+export const setTablePrefix = (folder) =>
+  editFile(join(folder, 'users/tables.ts'), (code) => code.replace("= '';", "= 'vk_';"));

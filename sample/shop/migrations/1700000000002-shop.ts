@@ -1,9 +1,10 @@
 import type { QueryRunner } from 'typeorm';
 import { type Table, TablesMigration } from '../../users/tables-migration.js';
+import { TABLE_PREFIX } from '../../users/tables.js';
 
 // The columns that every format has. `change` adds the rest.
 const ORDERS: Table = {
-  name: 'orders',
+  name: `${TABLE_PREFIX}orders`,
   columns: {
     id: 'bigint GENERATED ALWAYS AS IDENTITY',
     app_id: 'bigint',
@@ -16,12 +17,12 @@ const ORDERS: Table = {
   key: 'app_id, is_test, order_id',
 };
 const WALLETS: Table = {
-  name: 'wallets',
+  name: `${TABLE_PREFIX}wallets`,
   columns: { vk_id: 'bigint', is_test: 'boolean', coins: 'bigint NOT NULL' },
   key: 'vk_id, is_test',
 };
 const SUBSCRIPTIONS: Table = {
-  name: 'subscriptions',
+  name: `${TABLE_PREFIX}subscriptions`,
   columns: {
     id: 'bigint GENERATED ALWAYS AS IDENTITY',
     app_id: 'bigint',
@@ -45,9 +46,9 @@ export class Shop1700000000002 extends TablesMigration {
     const subscriptions = await this.ensure(runner, SUBSCRIPTIONS);
     await runner.query(`
       ALTER TABLE ${subscriptions} ADD IF NOT EXISTS pending_cancel boolean NOT NULL DEFAULT false;
-      CREATE INDEX IF NOT EXISTS subscriptions_by_user ON ${subscriptions} (vk_id);
+      CREATE INDEX IF NOT EXISTS "${TABLE_PREFIX}subscriptions_by_user" ON ${subscriptions} (vk_id);
       ALTER TABLE ${orders} ALTER vk_id DROP NOT NULL;
-      CREATE INDEX IF NOT EXISTS orders_by_user ON ${orders} (vk_id, id)`);
+      CREATE INDEX IF NOT EXISTS "${TABLE_PREFIX}orders_by_user" ON ${orders} (vk_id, id)`);
     await addColumn(runner, orders, 'item', 'text');
     await addColumn(runner, orders, 'price', 'integer');
     await addColumn(runner, orders, 'created_at', 'timestamptz');
@@ -66,7 +67,9 @@ async function addColumn(
   const [found] = await runner.manager.query<{ atthasdef: boolean }[]>(`SELECT atthasdef
     FROM pg_attribute WHERE attrelid = '${orders}'::regclass AND attname = '${name}'
       AND atttypid = '${type}'::regtype AND attgenerated = ''`);
-  if (!found) throw new Error(`Rename your column orders.${name}, or make it a plain ${type}.`);
+  if (!found) {
+    throw new Error(`Rename your column ${ORDERS.name}.${name}, or make it a plain ${type}.`);
+  }
   // An insert may leave it out. The default comes late, so that older orders get no false time.
   const change = name === 'created_at' ? 'SET DEFAULT now()' : 'DROP NOT NULL';
   if (!found.atthasdef) await runner.query(`ALTER TABLE ${orders} ALTER ${name} ${change}`);
