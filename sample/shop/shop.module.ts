@@ -1,4 +1,4 @@
-import { Module, type OnModuleInit } from '@nestjs/common';
+import { Logger, Module, type OnModuleInit } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { Order } from './order.entity.js';
 import { Orders } from './orders.service.js';
@@ -19,6 +19,11 @@ import { Wallets } from './wallets.service.js';
 })
 export class ShopModule implements OnModuleInit {
   onModuleInit(): void {
-    modesThatCount(); // A wrong setting stops the start, and not the first request.
+    // A wrong setting stops the start here, and not the first request.
+    if (modesThatCount().includes(true) && process.env.NODE_ENV === 'production') {
+      new Logger('Shop').warn(
+        'SHOP_TEST_GOODS is true in production, so free test orders give real goods. Unset it.',
+      );
+    }
   }
 }

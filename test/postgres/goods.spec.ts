@@ -1,4 +1,5 @@
 // What is bought can be used.
+import { jest } from '@jest/globals';
 import { Controller, Get, UseGuards } from '@nestjs/common';
 import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
 import { VkLaunchGuard } from 'nestjs-vk-auth';
@@ -29,6 +30,16 @@ afterEach(() => void delete process.env.SHOP_TEST_GOODS);
 test('a wrong SHOP_TEST_GOODS stops the start', async () => {
   process.env.SHOP_TEST_GOODS = 'yes';
   await expect(start()).rejects.toThrow('SHOP_TEST_GOODS must be true or false');
+});
+
+test.each([
+  ['true', 'production', 1],
+  ['true', 'development', 0],
+  ['false', 'production', 0],
+])('SHOP_TEST_GOODS=%s in %s gives %d warnings', async (SHOP_TEST_GOODS, NODE_ENV, count) => {
+  jest.replaceProperty(process, 'env', { ...process.env, SHOP_TEST_GOODS, NODE_ENV });
+  const warnings = (await start()).logged('warn');
+  expect(warnings.filter((line) => line.includes('SHOP_TEST_GOODS'))).toHaveLength(count);
 });
 
 describe('spending', () => {
