@@ -97,6 +97,25 @@ test('rate-limit by user', async () => {
   await server.get('/ping', launch({ vk_user_id: 7 })).expect(200);
 });
 
+test('rate-limit an anonymous IPv6 caller by their network', async () => {
+  const { ThrottlerGuard } = await import('@nestjs/throttler');
+  @Controller('news')
+  @UseGuards(ThrottlerGuard)
+  class NewsController {
+    @Get()
+    news() {}
+  }
+  const { throttling } = await recipe('throttling');
+  server = await boot(
+    { imports: [...imports, throttling], controllers: [NewsController] },
+    { prepare: (app) => app.set('trust proxy', '127.0.0.1') },
+  );
+  const from = (address) => server.get('/news').set('X-Forwarded-For', address);
+  for (let i = 1; i <= 20; i++) await from(`2001:db8:0:1::${i}`).expect(200);
+  await from('2001:db8:0:1::21').expect(429);
+  await from('2001:db8:0:2::1').expect(200);
+});
+
 test("Swagger's Authorize button", async () => {
   const { setUpSwagger } = await recipe('swagger');
   server = await boot({ imports, controllers }, { prepare: setUpSwagger });
