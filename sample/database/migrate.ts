@@ -29,7 +29,7 @@ export async function migrate(db: DataSource): Promise<void> {
       if (hasOwnMode) await db.runMigrations({ transaction: 'each' });
       else await new MigrationExecutor(db, manager.queryRunner).executePendingMigrations();
     });
-  } catch (cause) {
+  } catch (cause: unknown) {
     const { code = '', message } = cause as NodeJS.ErrnoException;
     const error = new TypeORMError(`The database cannot be migrated. ${REMEDIES[code] ?? message}`);
     throw Object.assign(error, { cause }); // Nest 10's apps compile for ES2021, which lacks that option.

@@ -49,7 +49,8 @@ export function lockRow<Entity extends object>(
 /** For the `where` of an update. Only a find leaves out soft-deleted rows by itself. */
 export function notDeleted(manager: EntityManager, entity: ObjectType<object>): ObjectLiteral {
   const { deleteDateColumn } = manager.getRepository(entity).metadata;
-  return deleteDateColumn ? (deleteDateColumn.createValueMap(IsNull()) as ObjectLiteral) : {};
+  const where: unknown = deleteDateColumn?.createValueMap(IsNull());
+  return where ?? {};
 }
 
 /** Undoes a soft delete, if you have given the entity a `@DeleteDateColumn()`. */

@@ -37,10 +37,10 @@ export async function transaction<Result>(
 async function connect(db: DataSource): Promise<QueryRunner> {
   const runner = db.createQueryRunner();
   const client = (await runner.connect()) as { end(): Promise<void> };
-  const release = runner.release.bind(runner);
+  const release: unknown = runner.release.bind(runner); // In an app from Nest 11, it is `any`.
   runner.release = () => {
     if (runner.isTransactionActive && !runner.isReleased) void client.end();
-    return release();
+    return (release as QueryRunner['release'])();
   };
   return runner;
 }

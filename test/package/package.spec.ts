@@ -278,6 +278,10 @@ describe('the sample and the recipes, copied by the manual', () => {
       install(app, ...embedded);
       copy({ isEmbedded: true });
       await buildAndTry({}, (one) => trySelling(one, cli));
+
+      // These two files are the test's own.
+      const ignored = ['src/main.ts', 'src/envelopes.ts'].map((file) => `--ignore-pattern=${file}`);
+      if (cli === 11) run(app, 'npm', 'run', 'lint', '--', ...ignored);
     },
     20 * MINUTES,
   );
