@@ -1,5 +1,6 @@
-import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { run } from './run.js';
 
 const ADDITION = /^\/\/ .* (src\/[\w.-]+\.ts)\n/;
 /** The first line of an example that is a part of one of the sample's files. */
@@ -97,12 +98,10 @@ export function addFirstExamples(app) {
   );
 }
 
-/** What the manual asks for on Nest 10 and 11. */
+/** Runs the manual's command for Nest 10 and 11 on one folder. */
 export function dropJsFromImports(folder) {
-  for (const name of readdirSync(folder, { recursive: true }).map(String)) {
-    if (name.endsWith('.ts'))
-      editFile(join(folder, name), (code) => code.replaceAll(".js';", "';"));
-  }
+  const [command] = /^find src test .*/m.exec(readFileSync('docs/recipes.md', 'utf8'));
+  run(folder, 'sh', '-c', command.replace('src test', '.'));
 }
 
 /** What the recipe asks of an app that has a table with one of the sample's names. */
