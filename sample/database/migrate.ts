@@ -1,5 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type DataSource, type EntityManager, MigrationExecutor, TypeORMError } from 'typeorm';
+import {
+  type DataSource,
+  type EntityManager,
+  MigrationExecutor,
+  type MigrationInterface,
+  TypeORMError,
+} from 'typeorm';
 
 const START_LOCK = 7_340_001; // Any number that nothing else in the database locks.
 
@@ -15,9 +21,9 @@ const REMEDIES: Partial<Record<string, string>> = {
  */
 export async function migrate(db: DataSource): Promise<void> {
   try {
-    const pending = await new MigrationExecutor(db).getPendingMigrations();
+    const pending = await pendingOf(db);
     if (pending.length === 0) return;
-    const hasOwnMode = pending.some(({ instance }) => instance?.transaction !== undefined);
+    const hasOwnMode = pending.some((migration) => migration?.transaction !== undefined);
 
     await db.transaction('READ COMMITTED', async (manager) => {
       await waitForTurn(manager);
@@ -33,6 +39,20 @@ export async function migrate(db: DataSource): Promise<void> {
     const { code = '', message } = cause as NodeJS.ErrnoException;
     const error = new TypeORMError(`The database cannot be migrated. ${REMEDIES[code] ?? message}`);
     throw Object.assign(error, { cause }); // Nest 10's apps compile for ES2021, which lacks that option.
+  }
+}
+
+async function pendingOf(db: DataSource): Promise<(MigrationInterface | undefined)[]> {
+  const runner = db.createQueryRunner();
+  try {
+    // TypeORM up to 0.3.28 would create a missing list, before it is this process's turn.
+    if (!(await runner.hasTable(db.options.migrationsTableName ?? 'migrations'))) {
+      return db.migrations;
+    }
+    const pending = await new MigrationExecutor(db, runner).getPendingMigrations();
+    return pending.map(({ instance }) => instance);
+  } finally {
+    await runner.release();
   }
 }
 
