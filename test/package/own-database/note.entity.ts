@@ -1,7 +1,7 @@
-import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import { Column, Entity, Index, PrimaryGeneratedColumn } from 'typeorm';
 
 @Entity('notes')
 export class Note {
   @PrimaryGeneratedColumn() declare id: number;
-  @Column('text', { unique: true }) declare text: string;
+  @Index('notes_by_text', { unique: true }) @Column('text') declare text: string;
 }
