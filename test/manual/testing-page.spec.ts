@@ -4,6 +4,7 @@ import { VkLaunch, VkLaunchGuard, VkUser } from 'nestjs-vk-auth';
 import { boot } from '../support/apps.js';
 import { APP_ENV } from '../support/launches.js';
 import { examplesOf } from '../support/recipes.js';
+import { notify, shopModules } from '../support/shop.js';
 
 const { withFakeGuard } = await examplesOf('docs/testing.md')('fake-guard');
 
@@ -14,7 +15,7 @@ test.each(['@UseGuards', "the manual's APP_GUARD"])('the fake guard replaces %s'
   class MeController {
     @Get()
     me(@VkLaunch('vk_user_id') id, @VkUser() user) {
-      return { id, name: user.name };
+      return { id, ownId: user.id };
     }
   }
   Object.assign(process.env, APP_ENV);
@@ -22,5 +23,19 @@ test.each(['@UseGuards', "the manual's APP_GUARD"])('the fake guard replaces %s'
   const server = await boot({ imports, controllers: [MeController] }, { override: withFakeGuard });
   const { body } = await server.get('/me');
   await server.close();
-  expect(body).toEqual({ id: 42, name: 'Fake' });
+  expect(body).toEqual({ id: 42, ownId: '1' });
 });
+
+test("the fake user has a wallet in the sample's shop", async () => {
+  const { imports, override } = await shopModules();
+  const server = await boot({ imports }, { override: (real) => withFakeGuard(override(real)) });
+  try {
+    await notify(server.url);
+    expect((await server.get('/wallet').expect(200)).body).toMatchObject({ coins: 100 });
+    for (const name of ['orders', 'items', 'subscriptions']) {
+      await server.get(`/wallet/${name}`).expect(200);
+    }
+  } finally {
+    await server.close();
+  }
+}, 60_000);
