@@ -4,6 +4,7 @@ import { explain, setShown, show, showResult } from './view.js';
 import { goesOn, refresh } from './wallet.js';
 
 const SUBSCRIPTION_BOX = 'VKWebAppShowSubscriptionBox';
+const DOUBLE_TAP_MS = 500;
 
 const buttons = document.getElementById('shop');
 
@@ -79,7 +80,10 @@ async function perform(action, button) {
   buttons.disabled = true;
   setShown('look-again', false);
   showResult('shop-status', '');
+  // No dialog stops a second spend, and the reply can come between the two taps of a double tap.
+  const pause = action === spend && new Promise((resolve) => setTimeout(resolve, DOUBLE_TAP_MS));
   showResult('shop-status', await action().catch(explain));
+  await pause;
   buttons.disabled = false;
   if (document.hasFocus()) button.focus();
 }

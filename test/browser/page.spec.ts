@@ -215,6 +215,28 @@ test('coins are spent, while there are enough', async () => {
   expect(await wallet()).toEqual(['0', '80', 'no', 'no']);
 });
 
+describe('a tap on Spend', () => {
+  beforeEach(async () => {
+    await payElsewhere('item=coins_100');
+    await openShop();
+  });
+
+  test('buys one hint if it is a double tap, though the reply comes between the two', async () => {
+    let spends = 0;
+    await page.route('**/game/hint', (route) => (spends++, route.continue()));
+    await page.clock.install();
+    await page.clock.pauseAt(Date.now() + MINUTES);
+    await app.locator('#spend').click();
+    await shows('#test-coins', '80');
+    await app.locator('#spend').click({ force: true });
+    await page.clock.resume();
+    await app.locator('#spend:enabled').waitFor();
+    expect(spends).toBe(1);
+    await app.locator('#spend').click();
+    await shows('#test-coins', '60');
+  });
+});
+
 test('an item that is owned once is offered again only after its refund', async () => {
   await open();
   await complete('#remove-ads');
