@@ -51,9 +51,25 @@ async function resume() {
 }
 
 async function spend() {
-  const { hint } = await call('/game/hint', {});
-  lookQuietly(); // The hint is paid for, so it is shown even if this read fails.
-  return `Your hint: ${hint}`;
+  try {
+    const { hint } = await call('/game/hint', {});
+    lookQuietly(); // The hint is paid for, so it is shown even if this read fails.
+    return `Your hint: ${hint}`;
+  } catch (error) {
+    const isRefusal = error.status >= 400 && error.status < 500;
+    if (!isRefusal) return explainLostSpend();
+    lookQuietly(); // The coins may have gone in another tab.
+    return explain(error);
+  }
+}
+
+/** With no reply, or with a proxy's error, only the balance tells whether the server took the coins. */
+async function explainLostSpend() {
+  const advice = await refresh().then(
+    () => 'Check your balance before you try again.',
+    () => 'Your balance cannot be read now, so the one above may be out of date.',
+  );
+  return `The hint did not arrive. The coins may have been spent. ${advice}`;
 }
 
 async function share() {

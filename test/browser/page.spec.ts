@@ -235,6 +235,33 @@ describe('a tap on Spend', () => {
     await app.locator('#spend').click();
     await shows('#test-coins', '60');
   });
+
+  test('that is refused shows the balance that the server has', async () => {
+    const spendElsewhere = "import('/server.js').then(({ call }) => call('/game/hint', {}))";
+    for (let i = 0; i < 5; i++) await app.evaluate(spendElsewhere);
+    await tap('#spend');
+    await shows('#shop-status', 'You do not have enough coins.');
+    await shows('#test-coins', /^0$/);
+    expect(await wallet()).toEqual(['0', '0', 'no', 'no']);
+  });
+
+  test.each([
+    ['is lost', (route) => route.abort()],
+    ['is cut short', (route) => route.fulfill({ status: 201, body: '{"hi' })],
+    ["is a proxy's error", (route) => route.fulfill({ status: 504, body: 'Gateway Timeout' })],
+  ])('whose reply %s says that coins may be gone, and shows the balance', async (_, answer) => {
+    await page.route('**/game/hint', async (route) => (await route.fetch(), answer(route)));
+    await tap('#spend');
+    await shows('#shop-status', 'The coins may have been spent');
+    expect(await wallet()).toEqual(['0', '80', 'no', 'no']);
+  });
+
+  test('whose reply is lost with the network says that the balance may be old', async () => {
+    await page.route(/\/(game|wallet)\//, (route) => route.abort());
+    await tap('#spend');
+    const words = await app.locator('#shop-status:not(:empty)').textContent();
+    expect(words).toMatch(/may have been spent.*may be out of date/);
+  });
 });
 
 test('an item that is owned once is offered again only after its refund', async () => {
