@@ -74,8 +74,10 @@ async function explainLostSpend() {
 
 async function share() {
   await call('/profile/phone', await bridge.send('VKWebAppGetPhoneNumber'));
-  await refresh();
-  return 'Done.';
+  return refresh().then(
+    () => 'Done.',
+    () => 'Your number is saved, but the page cannot show it yet.',
+  );
 }
 
 // By the button's id. A purchase asks the server first, since another tab or VK may have changed

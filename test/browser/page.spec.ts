@@ -347,6 +347,13 @@ test('a phone number is shared, and shown as verified', async () => {
   expect(await app.locator('#outside').isVisible()).toBe(false);
 });
 
+test('a phone number is said to be saved, though the read after it fails', async () => {
+  await openShop();
+  await page.route('**/wallet/**', (route) => route.abort());
+  await ask('#share');
+  expect(await app.locator('#shop-status:not(:empty)').textContent()).toContain('is saved');
+});
+
 test.each([
   ['vk_group_id=7&vk_viewer_group_role=admin', 'admin of community 7'],
   ['vk_group_id=7&vk_viewer_group_role=member', 'Only the admin'],
