@@ -115,3 +115,15 @@ describe('a read that is given the manager', () => {
     expect(seen).toEqual(Array(30).fill([true, [], 1, false, [], 0, 100]));
   });
 });
+
+test('two users who pay each other do not deadlock, if the lower id goes first', async () => {
+  const other = { vkId: 43, okId: null };
+  await wallets.earn(other, 100);
+  const pay = (from, to) =>
+    transaction(host.source, async (manager) => {
+      const steps = [() => wallets.spend(from, 5, manager), () => wallets.earn(to, 5, manager)];
+      for (const step of from.vkId < to.vkId ? steps : steps.reverse()) await step();
+    });
+  await times(20, (i) => (i % 2 ? pay(USER, other) : pay(other, USER)));
+  expect([await wallets.coinsOf(42, false), await wallets.coinsOf(43, false)]).toEqual([100, 100]);
+});
