@@ -1,18 +1,15 @@
-// A request-scoped gateway that injects VkSocketAuth stops the boot if its afterInit fails on the
-// placeholder, and otherwise gets a warning.
-//
-// Nest calls that hook, and before Nest 12 all the other methods too, on a placeholder with nothing
-// injected. The error there ends the process, before any hook of ours could name it. So the
-// placeholder gets an afterInit of ours, which runs only where gateways do.
+// Nest skips some hooks of a request-scoped gateway, and runs others on a placeholder with nothing
+// injected. Its connections may then go unchecked, in more ways than can be seen from here.
 import { types } from 'node:util';
+import type { ModulesContainer } from '@nestjs/core';
 import { attempt } from '../core/text/attempt.js';
 import { VkSocketAuth } from '../guard/vk-socket-auth.service.js';
 import { launchGuardsOn } from '../policy/binding.js';
 import { providersOf, treeOf } from './dependencies.js';
 import type { Findings } from './findings.js';
 import { launchGuardsOf } from './global-guards.js';
-import { type Container, isGatewayClass } from './handlers.js';
-import { IS_NEST_12, type Wrapper } from './nest-internals.js';
+import { type App, isGatewayClass } from './handlers.js';
+import type { Wrapper } from './nest-internals.js';
 import { FOR_GATEWAYS, SCOPES } from './scope.check.js';
 
 type Gateway = Partial<Record<'afterInit', (...args: unknown[]) => unknown>>;
@@ -25,14 +22,30 @@ const MAKE_A_SINGLETON =
   'of VkAuthModule are request-scoped, move it to a module that imports a registration of its ' +
   'own, with isGlobal: false.';
 
-const START_HOOKS = ['afterInit', 'onModuleInit', 'onApplicationBootstrap'];
-
 /** Directly, or through another provider. */
 export const injectsSocketAuth = (gateway: Wrapper): boolean =>
   treeOf(gateway).some(({ token }) => token === VkSocketAuth);
 
-export function watchGateways(container: Container, findings: Findings): void {
-  for (const wrapper of providersOf(container.modules).filter(isGatewayClass)) {
+/** Warns of each one that has our guard or injects `VkSocketAuth`. */
+export function checkGateways(app: App, findings: Findings): void {
+  if (!app.config?.getIoAdapter()) return; // An application context serves no gateway.
+  const hasGlobal = Object.values(launchGuardsOf(app)).flat().length > 0;
+  for (const gateway of providersOf(app.modules).filter(isGatewayClass)) {
+    if (gateway.isDependencyTreeStatic()) continue;
+    const messages = app.handlers.filter(({ wrapper }) => wrapper === gateway);
+    const places = [gateway.metatype ?? [], messages.map(({ method }) => method)].flat();
+    if (hasGlobal || places.flatMap(launchGuardsOn).length > 0 || injectsSocketAuth(gateway)) {
+      findings.add(MAY_BE_OPEN, `${String(gateway.name)}: ${MAKE_A_SINGLETON}`);
+    }
+  }
+}
+
+/**
+ * Stops the boot if one injects `VkSocketAuth`, and its `afterInit` fails. That error would end the
+ * process before any hook of ours could name it, so the placeholder gets an `afterInit` of ours.
+ */
+export function watchAfterInit(modules: ModulesContainer, findings: Findings): void {
+  for (const wrapper of providersOf(modules).filter(isGatewayClass)) {
     const gateway = wrapper.instance as Gateway;
     if (Object.hasOwn(gateway, 'afterInit')) continue; // No placeholder any more.
     if (!injectsSocketAuth(wrapper)) continue;
@@ -41,12 +54,7 @@ export function watchGateways(container: Container, findings: Findings): void {
       // A singleton keeps its placeholder if it has a forwardRef.
       const isScoped = attempt(() => !wrapper.isDependencyTreeStatic(), '');
       if (!isScoped) return gateway.afterInit?.(...args);
-
-      const name = String(wrapper.name);
-      const [server] = args;
-      const isSafe = isSureOfService(gateway, server) && hasGuard(gateway, container);
-      if (!isSafe) findings.add(MAY_BE_OPEN, `${name}: ${MAKE_A_SINGLETON}`);
-      return initPlaceholder(gateway, name, args, findings);
+      return initPlaceholder(gateway, String(wrapper.name), args, findings);
     };
     Object.defineProperty(gateway, 'afterInit', { value, configurable: true, writable: true });
   }
@@ -71,24 +79,4 @@ function initPlaceholder(
     stopTheBoot(error);
     return undefined;
   }
-}
-
-/**
- * On `ws` the check belongs in `handleConnection`, which from Nest 12 runs on a real instance. A
- * gateway that also has a hook for the start may be counting on that one instead.
- */
-function isSureOfService(gateway: Gateway, server: unknown): boolean {
-  const isWs = 'handleUpgrade' in Object(server);
-  const hasStartHook = START_HOOKS.some((hook) => hook in gateway);
-  return IS_NEST_12 && isWs && 'handleConnection' in gateway && !hasStartHook;
-}
-
-/**
- * A hook that is a field is not on the placeholder, so Nest never calls it and we cannot see it.
- * On `ws` the guard then refuses every message, and without the guard anyone would get an answer.
- */
-function hasGuard(gateway: Gateway, container: Container): boolean {
-  if (launchGuardsOn(gateway.constructor).length > 0) return true;
-  const globals = attempt(() => Object.values(launchGuardsOf(container)).flat(), '');
-  return !!globals?.length;
 }

@@ -3,7 +3,7 @@ import { APP_GUARD, ModuleRef, type ModulesContainer } from '@nestjs/core';
 import { VkMiniAppAuthenticator } from '../core/authenticator.js';
 import { isLaunchGuard } from '../policy/binding.js';
 import { providersOf, treeOf } from './dependencies.js';
-import type { App, Container } from './handlers.js';
+import type { App } from './handlers.js';
 import type { Wrapper } from './nest-internals.js';
 
 /** Each `APP_GUARD` among the singletons, or among those declared request-scoped or transient. */
@@ -16,7 +16,7 @@ export const appGuardsOf = (modules: ModulesContainer, kind: 'plain' | 'scoped')
 type ByKind = Record<'plain' | 'scoped', unknown[]>;
 
 /** The launch guards themselves: instances, and the classes that an alias or a factory passes on. */
-export const launchGuardsOf = ({ modules, config }: Container): ByKind => ({
+export const launchGuardsOf = ({ modules, config }: App): ByKind => ({
   plain: config?.getGlobalGuards().filter(isLaunchGuard) ?? [],
   scoped: appGuardsOf(modules, 'scoped')
     .flatMap((one) => (one.isNotMetatype ? treeOf(one) : [one]).map(({ metatype }) => metatype))

@@ -14,14 +14,10 @@ import {
 
 export type Method = () => unknown;
 
-/** What can be read before the handlers are listed. */
-export interface Container {
+/** What each check is given. */
+export interface App {
   readonly modules: ModulesContainer;
   readonly config: ApplicationConfig | undefined;
-}
-
-/** What each check is given. */
-export interface App extends Container {
   readonly handlers: Handler[];
   readonly serves: (handler: Handler) => boolean;
 }

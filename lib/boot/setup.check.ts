@@ -1,7 +1,7 @@
 import { Inject, Injectable, type OnModuleInit, Optional } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { Findings } from './findings.js';
-import { watchGateways } from './gateway.check.js';
+import { checkGateways, watchAfterInit } from './gateway.check.js';
 import { type App, type Handler, listHandlers } from './handlers.js';
 import { checkLost } from './lost-guard.check.js';
 import { checkRegistrations } from './registrations.check.js';
@@ -28,7 +28,7 @@ export class SetupCheck implements OnModuleInit {
     if (checked.has(modules)) return;
     checked.add(modules);
     this.findings = new Findings();
-    this.findings.run('request-scoped gateways', watchGateways, { modules, config });
+    this.findings.run("gateways' afterInit", watchAfterInit, modules);
   }
 
   beforeRouting(): void {
@@ -41,6 +41,7 @@ export class SetupCheck implements OnModuleInit {
     const app: App = { modules, config, handlers: [], serves: this.serves.bind(this) };
     findings.run('some handlers', listHandlers, app);
     findings.run('payment webhooks', checkWebhooks, app);
+    findings.run('request-scoped gateways', checkGateways, app);
     findings.run('scopes', checkScopes, app);
     findings.run('guards that Nest skips', checkSkipped, app);
     findings.run('guards that no handler has', checkLost, app);

@@ -24,7 +24,7 @@ import {
 } from '@nestjs/core';
 import { GraphQLModule, Query, ResolveField, Resolver } from '@nestjs/graphql';
 import { WsAdapter } from '@nestjs/platform-ws';
-import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
+import { SubscribeMessage, WebSocketGateway, WebSocketServer } from '@nestjs/websockets';
 import { VkAuthModule, VkLaunchGuard, VkPublic, VkSocketAuth } from 'nestjs-vk-auth';
 import { VkPaymentWebhook } from 'nestjs-vk-auth/payments';
 import { boot, GLOBAL_GUARD } from '../support/apps.js';
@@ -322,27 +322,14 @@ describe('a request-scoped gateway on ws', () => {
     warningsOfApp(gateway(Scope.REQUEST, hooks, UseGuards(VkLaunchGuard)));
   const WARNING = expect.stringMatching(/may not check.*Chat: make it a singleton/s);
 
-  test('may check in handleConnection from Nest 12, and gets a warning before', async () => {
-    expect(await warningsFor({ handleConnection })).toEqual(NEST < 12 ? [WARNING] : []);
+  test('gets a warning, though from Nest 12 it can check in handleConnection', async () => {
+    expect(await warningsFor({ handleConnection })).toEqual([WARNING]);
   });
 
-  test.each(['afterInit', 'onModuleInit', 'onApplicationBootstrap'])(
-    'gets a warning if it may check in %s',
-    async (hook) => {
-      expect(await warningsFor({ [hook]: listen, handleConnection() {} })).toEqual([WARNING]);
-    },
-  );
-
-  const from12 = NEST < 12 ? test.skip : test;
-
-  from12('may do so under a global guard too', async () => {
-    const Chat = gateway(Scope.REQUEST, { handleConnection });
-    expect(await warningsOfApp(Chat, GLOBAL_GUARD)).toEqual([]);
-  });
-
-  test('gets a warning without the guard, since its check may be in a field', async () => {
+  test('gets a warning if its check is in an afterInit that is a field', async () => {
     @Injectable({ scope: Scope.REQUEST })
     @WebSocketGateway()
+    @UseGuards(VkLaunchGuard)
     class Chat {
       constructor(@Inject(VkSocketAuth) readonly vkSockets) {}
       afterInit = (server) => listen.call(this, server);
@@ -350,9 +337,39 @@ describe('a request-scoped gateway on ws', () => {
     }
     expect(await warningsOfApp(Chat)).toEqual([WARNING]);
   });
+});
 
-  test('gets a warning if it has no handleConnection', async () => {
-    expect(await warningsFor({})).toEqual([WARNING]);
+describe('a request-scoped gateway that fetches VkSocketAuth in onModuleInit', () => {
+  function fetching({ onClass = [], onMessage = [] }) {
+    @Injectable({ scope: Scope.REQUEST })
+    @WebSocketGateway()
+    @applyDecorators(...onClass)
+    class Chat {
+      @WebSocketServer() server;
+      constructor(@Inject(ModuleRef) readonly modules) {}
+
+      onModuleInit() {
+        this.server.use(this.modules.get(VkSocketAuth, { strict: false }).middleware());
+      }
+
+      @SubscribeMessage('me')
+      @applyDecorators(...onMessage)
+      me() {}
+    }
+    return Chat;
+  }
+  const guard = [UseGuards(VkLaunchGuard)];
+
+  test.each([
+    ['the class', [fetching({ onClass: guard })]],
+    ['a message', [fetching({ onMessage: guard })]],
+    ['the app', [fetching({ onMessage: [VkPublic()] }), GLOBAL_GUARD]],
+  ])('gets a warning if the guard is on %s', async (_, providers) => {
+    expect(await outcomeOfBoot({ providers })).toEqual(WARNED);
+  });
+
+  test('is none of our business without the guard', async () => {
+    expect(await outcomeOfBoot({ providers: [fetching({})] })).toEqual(SILENT);
   });
 });
 

@@ -49,7 +49,7 @@ const SHAPES = {
   ws: { injects: VkSocketAuth, hooks: { handleConnection } },
 };
 
-/** What a real and an anonymous caller get, or what the boot stopped for or warned of. */
+/** What a real and an anonymous caller get, or what the boot stopped for. Warnings come first. */
 async function outcomeOf(shape, { imports = [], own = [], providers = [], scope = undefined }) {
   const kind = shape.split(',')[0];
   @Module({
@@ -65,9 +65,10 @@ async function outcomeOf(shape, { imports = [], own = [], providers = [], scope 
     return message;
   }
   const warnings = server.logged('warn');
-  if (warnings.length > 0) {
+  // Before Nest 12, a request-scoped gateway's hooks run with nothing injected.
+  if (warnings.length > 0 && NEST < 12 && SHAPES[shape].hooks.handleConnection) {
     await server.close();
-    return { warnings };
+    return warnings;
   }
   const sockets = [];
   const ask = async (query) => {
@@ -77,30 +78,31 @@ async function outcomeOf(shape, { imports = [], own = [], providers = [], scope 
   const outcome = [await ask(launch().query), await ask()];
   for (const socket of sockets) socket.close();
   await server.close();
-  return outcome;
+  return [...warnings, ...outcome];
 }
 
 const GUARDED = [42, 'VK_LAUNCH_INVALID'];
 const NAMED = expect.stringMatching(/Scope\.REQUEST.*ChatGateway: .*isGlobal: false/s);
-const WARNED = { warnings: [expect.stringContaining('ChatGateway: make it a singleton')] };
+const WARNING = expect.stringContaining('ChatGateway: make it a singleton');
+const WARNED = [WARNING, ...GUARDED];
 
 describe.each(Object.keys(SHAPES))('a gateway for %s', (shape) => {
   test.each(['request-scoped', 'durable'])(
-    'works under %s options, or stops the boot',
+    'works with a warning under %s options, or stops the boot',
     async (options) => {
       const outcome = await outcomeOf(shape, { imports: [registrationWith(options)] });
       const works = NEST >= 12 && !SHAPES[shape].hooks.afterInit;
       const missesScope = IS_EARLY && shape.includes('guard alone');
-      const right = missesScope ? expect.stringContaining('ChatGateway: give it scope') : GUARDED;
+      const right = missesScope ? expect.stringContaining('ChatGateway: give it scope') : WARNED;
       expect([outcome, hollowCalls]).toEqual([works ? right : NAMED, 0]);
     },
   );
 
-  test('works with Scope.REQUEST of its own, or is named at boot', async () => {
+  test('is named at boot if it has Scope.REQUEST of its own', async () => {
     const imports = [VkAuthModule.forRoot(APP)];
     const outcome = await outcomeOf(shape, { imports, scope: Scope.REQUEST });
     const { afterInit, handleConnection } = SHAPES[shape].hooks;
-    const ifItStarts = handleConnection && NEST < 12 ? WARNED : GUARDED;
+    const ifItStarts = handleConnection && NEST < 12 ? [WARNING] : WARNED;
     expect([outcome, hollowCalls]).toEqual([afterInit ? NAMED : ifItStarts, 0]);
   });
 
