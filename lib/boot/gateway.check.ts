@@ -10,13 +10,14 @@ import type { Findings } from './findings.js';
 import { launchGuardsOf } from './global-guards.js';
 import { type App, isGatewayClass } from './handlers.js';
 import type { Wrapper } from './nest-internals.js';
-import { FOR_GATEWAYS, SCOPES } from './scope.check.js';
 
 type Gateway = Partial<Record<'afterInit', (...args: unknown[]) => unknown>>;
 
 const MAY_BE_OPEN =
   'VkSocketAuth may not check connections here, so anyone may be able to connect. These gateways ' +
   'are request-scoped, and Nest skips some of their hooks or runs them with nothing injected:';
+const FAILED =
+  'The afterInit of these gateways failed. They are request-scoped, so Nest runs it with nothing injected:';
 const MAKE_A_SINGLETON =
   'make it a singleton, with no Scope.REQUEST on it or on anything that it injects. If the options ' +
   'of VkAuthModule are request-scoped, move it to a module that imports a registration of its ' +
@@ -67,10 +68,11 @@ function initPlaceholder(
   findings: Findings,
 ): unknown {
   const stopTheBoot = (error: unknown): void => {
-    // A missing member gives a TypeError. Any other error is the app's own, and one that comes
-    // after the report can stop nothing, so neither may be swallowed.
+    // A missing member gives a TypeError, though so may the app's own bug. Any other error is the
+    // app's, and one that comes after the report can stop nothing, so neither may be swallowed.
     if (!(error instanceof TypeError) || findings.isReported) throw error;
-    findings.add(SCOPES, `${name}: ${FOR_GATEWAYS}`, true);
+    const line = `${name}: it threw "${String(error)}". If the scope caused that, ${MAKE_A_SINGLETON}`;
+    findings.add(FAILED, line, true);
   };
   try {
     const result = gateway.afterInit?.(...args);

@@ -14,14 +14,14 @@ import {
 } from './handlers.js';
 import { IS_LATER_RELEASE, IS_NEST_12, hasRepairs, type Wrapper } from './nest-internals.js';
 
-export const SCOPES =
+const SCOPES =
   'Nest would skip the guard here, or run it with nothing injected, because of a scope. Make the ' +
   'guard and all that its options inject singletons, with no Scope.REQUEST or Scope.TRANSIENT. Or:';
 
 const BY_CLASS =
   'bind it as { provide: APP_GUARD, useClass: VkLaunchGuard, scope: Scope.REQUEST }, or with your ' +
   'own class there.';
-export const FOR_GATEWAYS =
+const FOR_GATEWAYS =
   'this gateway cannot be request-scoped. Move it to a module that imports a registration of its ' +
   'own, with isGlobal: false and options that inject only singletons.';
 

@@ -87,6 +87,7 @@ const MIDDLEWARE = {
 };
 
 const WARNED = warns('Chat', 'make it a singleton');
+const FAILED = stops('Chat', "reading 'middleware'.*make it a singleton");
 
 test('every static provider of ours has an instance, for libraries that scan them', async () => {
   const visit = ({ app }) => {
@@ -219,8 +220,15 @@ describe('a request-scoped gateway', () => {
       },
     }),
   )('stops the boot if its afterInit fails %s', async (_, afterInit) => {
-    expect(await bootWith({ afterInit, protect: MIDDLEWARE.afterInit })).toEqual(
-      stops('Chat', 'request-scoped'),
+    expect(await bootWith({ afterInit, protect: MIDDLEWARE.afterInit })).toEqual(FAILED);
+  });
+
+  test('is told of a TypeError of its own in afterInit', async () => {
+    const afterInit = () => {
+      throw new TypeError('rooms is not iterable');
+    };
+    expect(await bootWith({ afterInit })).toEqual(
+      stops('Chat', 'TypeError: rooms is not iterable'),
     );
   });
 
@@ -299,7 +307,7 @@ describe('a request-scoped gateway that hides its use of VkSocketAuth', () => {
         await super.afterInit(server);
       }
     }
-    expect(await outcomeFor(Child)).toEqual(stops('Chat', 'request-scoped'));
+    expect(await outcomeFor(Child)).toEqual(FAILED);
   });
 });
 
@@ -492,7 +500,7 @@ test('a boot with several kinds of fault names them all', async () => {
   const app = { controllers: [Faulty], providers: [gateway(Scope.REQUEST, MIDDLEWARE)] };
   const started = boot({ imports: [VkAuthModule.forRoot(APP)], ...app });
   await expect(started).rejects.toThrow(
-    /Scope\.REQUEST.*Chat: .*sends the reply itself.*Faulty\.notify.*not enforce.*Faulty\.remove/s,
+    /request-scoped.*Chat: .*sends the reply itself.*Faulty\.notify.*not enforce.*Faulty\.remove/s,
   );
 });
 

@@ -61,7 +61,7 @@ test('an afterInit that fails stops the boot', () => {
   expect(run(`afterInit(server) { ${LOG_A_URL} ${PROTECT} }`)).toMatchObject({
     status: 1,
     hasStarted: false,
-    error: expect.stringMatching(/nestjs-vk-auth: .*Scope\.REQUEST/),
+    error: expect.stringMatching(/nestjs-vk-auth: .*request-scoped/),
   });
 });
 

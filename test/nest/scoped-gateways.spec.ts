@@ -82,7 +82,7 @@ async function outcomeOf(shape, { imports = [], own = [], providers = [], scope 
 }
 
 const GUARDED = [42, 'VK_LAUNCH_INVALID'];
-const NAMED = expect.stringMatching(/Scope\.REQUEST.*ChatGateway: .*isGlobal: false/s);
+const NAMED = expect.stringMatching(/ChatGateway: .*request-scoped.*isGlobal: false/s);
 const WARNING = expect.stringContaining('ChatGateway: make it a singleton');
 const WARNED = [WARNING, ...GUARDED];
 
