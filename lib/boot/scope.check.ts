@@ -1,7 +1,7 @@
 // Nest makes a request-scoped or transient guard anew for each use. Where it misses that, it calls
 // a guard with nothing injected, and every call gets a 500. Or it drops the guard without a word.
 import { isLaunchGuard } from '../policy/binding.js';
-import { providersOf } from './dependencies.js';
+import { providersOf, treeOf } from './dependencies.js';
 import type { Findings } from './findings.js';
 import { appGuardsOf, checksLaunches } from './global-guards.js';
 import {
@@ -17,6 +17,11 @@ import { IS_LATER_RELEASE, IS_NEST_12, hasRepairs, type Wrapper } from './nest-i
 const SCOPES =
   'Nest would skip the guard here, or run it with nothing injected, because of a scope. Make the ' +
   'guard and all that its options inject singletons, with no Scope.REQUEST or Scope.TRANSIENT. Or:';
+
+const NOT_INJECTED =
+  'This global guard has nothing injected. Nest must create it, in a module that can see VkAuthModule:';
+const BY_GET = 'write app.useGlobalGuards(app.get(VkLaunchGuard)), with no new.';
+const BY_ALIAS = 'bind it as { provide: APP_GUARD, useExisting: VkLaunchGuard }, with no new.';
 
 const BY_CLASS =
   'bind it as { provide: APP_GUARD, useClass: VkLaunchGuard, scope: Scope.REQUEST }, or with your ' +
@@ -43,12 +48,19 @@ export function checkScopes({ modules, config, ...app }: App, findings: Findings
   // A guard with nothing injected fails every call. One that is dropped matters where it was alone.
   const harms = (guard: unknown): boolean => (guard ? served.length > 0 : guarded.some(isExposed));
 
+  const ours = providersOf(modules).filter(({ metatype }) => isLaunchGuard(metatype));
+  const hasScoped = ours.some((one) => !one.isDependencyTreeStatic());
+
   for (const guard of appGuardsOf(modules, 'plain')) {
     const { instance } = guard as { instance: unknown };
     if (given.includes(instance)) given.splice(given.indexOf(instance), 1);
     if (guard.isDependencyTreeStatic() && !isHollow(instance)) continue;
     const isOurs = isHollow(instance) || checksLaunches(guard);
-    findings.add(SCOPES, `APP_GUARD: ${BY_CLASS}`, isOurs && harms(instance));
+    const isSingleton =
+      guard.isDependencyTreeStatic() && !treeOf(guard).some((one) => one.isTransient);
+    const [heading, remedy] =
+      isSingleton && !hasScoped ? [NOT_INJECTED, BY_ALIAS] : [SCOPES, BY_CLASS];
+    findings.add(heading, `APP_GUARD: ${remedy}`, isOurs && harms(instance));
   }
   for (const guard of appGuardsOf(modules, 'scoped')) {
     const isOurs = checksLaunches(guard);
@@ -59,12 +71,9 @@ export function checkScopes({ modules, config, ...app }: App, findings: Findings
     }
   }
   // `new` gives a hollow guard. So may app.get() for a request-scoped one, or else it gives nothing.
-  const isScoped = (one: Wrapper): boolean =>
-    isLaunchGuard(one.metatype) && !one.isDependencyTreeStatic();
-  for (const guard of given) {
-    if (guard ? !isHollow(guard) : !providersOf(modules).some(isScoped)) continue;
-    const line = `useGlobalGuards: give it a singleton from app.get(), not from new. Or ${BY_CLASS}`;
-    findings.add(SCOPES, line, harms(guard));
+  for (const guard of given.filter((one) => (one ? isHollow(one) : hasScoped))) {
+    const [heading, remedy] = hasScoped ? [SCOPES, BY_CLASS] : [NOT_INJECTED, BY_GET];
+    findings.add(heading, `useGlobalGuards: ${remedy}`, harms(guard));
   }
   for (const handler of served) {
     const remedy = remedyFor(handler);

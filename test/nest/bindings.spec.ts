@@ -184,3 +184,22 @@ test.each([
     expect.stringMatching(/APP_GUARD|useGlobalGuards|let Nest create|canActivate/),
   );
 });
+
+describe('a global guard from new', () => {
+  const byCall = () => ({ prepare: (app) => app.useGlobalGuards(new VkLaunchGuard()) });
+  const byValue = () => ({ providers: [{ provide: APP_GUARD, useValue: new VkLaunchGuard() }] });
+
+  test.each([
+    ['app.useGlobalGuards(app.get(VkLaunchGuard))', byCall],
+    ['{ provide: APP_GUARD, useExisting: VkLaunchGuard }', byValue],
+  ])('is told to write %s, and of no scope', async (remedy, binding) => {
+    const message = await outcomeOf(registrationWith('plain'), VkLaunchGuard, binding);
+    expect(message).toContain(remedy);
+    expect(message).not.toMatch(/scope/i);
+  });
+
+  test('is told of the scope if the options have one', async () => {
+    const message = await outcomeOf(registrationWith('request-scoped'), VkLaunchGuard, byCall);
+    expect(message).toContain('useClass: VkLaunchGuard, scope: Scope.REQUEST');
+  });
+});
