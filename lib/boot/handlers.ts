@@ -6,7 +6,7 @@ import { type Policy, policyOf } from '../policy/policy.js';
 import {
   endpointsOf,
   GRAPHQL_OPTIONS,
-  IS_LATER_RELEASE,
+  KNOWS_RESOLVER_MODULE,
   type NestModule,
   providerWith,
   type Wrapper,
@@ -119,7 +119,7 @@ function listResolvers(endpoint: NestModule, modules: NestModule[], handlers: Ha
       const { instance, isAlias } = provider;
       const type = (instance as object | null | undefined)?.constructor;
       if (isAlias || !type || !served.has(type)) continue;
-      const module = IS_LATER_RELEASE ? host : modules.find((one) => one.hasProvider(type));
+      const module = KNOWS_RESOLVER_MODULE ? host : modules.find((one) => one.hasProvider(type));
       for (const handler of methodsOf(provider, host)) {
         const { method, name } = handler;
         const parent: unknown =

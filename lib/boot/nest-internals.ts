@@ -15,12 +15,15 @@ export type Wrapper = NonNullable<ReturnType<NestModule['providers']['get']>>;
 /** From Nest 12, a gateway can be request-scoped, and gets the global guards. */
 export const IS_NEST_12 = 'StandardSchemaValidationPipe' in common;
 
-/** From 11.2.10 and 12.2, Nest knows a resolver's module, and runs scoped guards everywhere. */
-export const IS_LATER_RELEASE = 'getHostModuleKey' in ExternalContextCreator.prototype;
+/** From 11.2.10 and 12.2, Nest looks for a resolver's guards in the module that lists it. */
+export const KNOWS_RESOLVER_MODULE = 'getHostModuleKey' in ExternalContextCreator.prototype;
 
-/** Also 11.2.8, 11.2.9 and 12.1.3, which run them only on some kinds of handler. */
-export const hasRepairs = ({ providers }: NestModule): boolean =>
-  IS_LATER_RELEASE ||
+/** The same releases run a scoped guard on every kind of handler, even in a singleton. */
+export const RUNS_ALL_SCOPED_GUARDS = KNOWS_RESOLVER_MODULE;
+
+/** 11.2.8, 11.2.9 and 12.1.3 already do that on some kinds of handler. */
+export const runsSomeScopedGuards = ({ providers }: NestModule): boolean =>
+  RUNS_ALL_SCOPED_GUARDS ||
   'loadEnhancers' in (providers.get(ModuleRef)?.instance as { injector: object }).injector;
 
 // @nestjs/graphql is optional and cannot be imported, so its parts are found by name.

@@ -12,7 +12,12 @@ import {
   policyFor,
   resolves,
 } from './handlers.js';
-import { IS_LATER_RELEASE, IS_NEST_12, hasRepairs, type Wrapper } from './nest-internals.js';
+import {
+  IS_NEST_12,
+  RUNS_ALL_SCOPED_GUARDS,
+  runsSomeScopedGuards,
+  type Wrapper,
+} from './nest-internals.js';
 
 const SCOPES =
   'Nest would skip the guard here, or run it with nothing injected, because of a scope. Make the ' +
@@ -112,5 +117,7 @@ function remedyFor(handler: Handler): string | undefined {
 /** Whether Nest looks for scoped guards though it makes the class once. */
 function getsScoped({ host, type, wrapper, isController, isGateway }: Handler): boolean {
   const isListedResolver = !IS_NEST_12 && !isGateway && wrapper.token === type;
-  return IS_LATER_RELEASE || (hasRepairs(host) && (isController ?? isListedResolver));
+  return (
+    RUNS_ALL_SCOPED_GUARDS || (runsSomeScopedGuards(host) && (isController ?? isListedResolver))
+  );
 }

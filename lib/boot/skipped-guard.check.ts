@@ -11,13 +11,13 @@ import {
   placeOf,
   policyFor,
 } from './handlers.js';
-import { hasRepairs, IS_NEST_12 } from './nest-internals.js';
+import { IS_NEST_12, runsSomeScopedGuards } from './nest-internals.js';
 
 /** How the app binds a guard to everything. `scoped` is request-scoped or transient. */
 type Kind = 'plain' | 'scoped' | undefined;
 
 const reaches = (kind: Kind, { isGateway, host }: Handler): boolean =>
-  !!kind && (!isGateway || (IS_NEST_12 && (kind === 'plain' || hasRepairs(host))));
+  !!kind && (!isGateway || (IS_NEST_12 && (kind === 'plain' || runsSomeScopedGuards(host))));
 
 export const UNENFORCED = 'Nest would not enforce these policies:';
 const OPEN = 'Nest skips the guard here, so anyone gets in. If that is meant, add @VkPublic().';
