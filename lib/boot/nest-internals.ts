@@ -1,10 +1,13 @@
-// All that we read of Nest and that it does not promise, apart from its decorators' metadata keys:
+// All that we use of Nest and that it does not promise, apart from its decorators' metadata keys:
 // - A module: controllers, providers, injectables, middlewares, imports, exports, metatype,
 //   hasProvider, addProvider.
 // - A provider's wrapper: token, name, metatype, instance, inject, host, isAlias, isNotMetatype,
 //   isTransient, isDependencyTreeStatic, getEnhancersMetadata, getPropertiesMetadata.
 // - ApplicationConfig: getGlobalGuards, getIoAdapter. The token of an APP_GUARD.
 // - GraphQL: the token GqlModuleOptions, getAllCtors, mergeDefaultOptions.
+// - ExecutionContextHost, which VkSocketAuth imports by its path to describe a connection.
+// - A message's list of arguments, to which transports/message.ts adds the caller. Nest must pass
+//   that same list on from the guard, and read a socket's pattern from its end.
 // - The names below. Nest does not tell its version, so each guess goes by what came with a change.
 import * as common from '@nestjs/common';
 import { ExternalContextCreator, ModuleRef, type ModulesContainer } from '@nestjs/core';
