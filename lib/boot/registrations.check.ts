@@ -1,4 +1,5 @@
 // With two registrations, a route can check for the app of the one that was not meant.
+import { FINDER } from '../policy/binding.js';
 import type { Findings } from './findings.js';
 import { type App, guardsOf, type Handler } from './handlers.js';
 
@@ -32,5 +33,5 @@ export function checkRegistrations({ modules, handlers }: App, findings: Finding
 // The provider and not its instance, which a request-scoped guard does not have yet.
 function finderOf(handler: Handler): unknown {
   const injected = guardsOf(handler).flatMap((guard) => guard.getPropertiesMetadata());
-  return injected.filter(Boolean).find(({ key }) => key === 'vkCallerFinder')?.wrapper;
+  return injected.filter(Boolean).find(({ key }) => key === FINDER)?.wrapper;
 }

@@ -1,6 +1,6 @@
 // Nest makes a request-scoped or transient guard anew for each use. Where it misses that, it calls
 // a guard with nothing injected, and every call gets a 500. Or it drops the guard without a word.
-import { isLaunchGuard } from '../policy/binding.js';
+import { FINDER, isLaunchGuard } from '../policy/binding.js';
 import { providersOf, treeOf } from './dependencies.js';
 import type { Findings } from './findings.js';
 import { appGuardsOf, checksLaunches } from './global-guards.js';
@@ -37,7 +37,7 @@ const FOR_GATEWAYS =
 
 /** Whether this instance of the guard has none of the module's parts. */
 const isHollow = (guard: unknown): boolean =>
-  isLaunchGuard(guard) && !Reflect.get(guard as object, 'vkCallerFinder');
+  isLaunchGuard(guard) && !Reflect.get(guard as object, FINDER);
 
 /** Each binding of a guard that a scope keeps from running. Any global one may lead to ours. */
 export function checkScopes({ modules, config, ...app }: App, findings: Findings): void {

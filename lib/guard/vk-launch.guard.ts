@@ -11,7 +11,7 @@ import type { VkLaunchParams } from '../core/launch/params.js';
 import { optionError } from '../core/option-checks.js';
 import { transportOf } from '../transports/index.js';
 import type { Transport } from '../transports/transport.js';
-import { IS_LAUNCH_GUARD } from '../policy/binding.js';
+import { FINDER, IS_LAUNCH_GUARD } from '../policy/binding.js';
 import { CallerFinder } from './caller.finder.js';
 import { type Caller, nobody } from '../transports/caller.js';
 import { policyOf, type RolePolicy } from '../policy/policy.js';
@@ -35,14 +35,14 @@ export class VkLaunchGuard implements CanActivate {
   // unit test compiles without the module: compile() runs no hook, and a real boot does.
   @Optional()
   @Inject(CallerFinder)
-  private readonly vkCallerFinder?: CallerFinder;
+  private readonly [FINDER]?: CallerFinder;
 
   onModuleInit(): void {
-    required(this.vkCallerFinder);
+    required(this[FINDER]);
   }
 
   canActivate(context: ExecutionContext): boolean | Promise<boolean> {
-    const finder = required(this.vkCallerFinder);
+    const finder = required(this[FINDER]);
     const transport = transportOf(context);
     const policy = policyOf(context);
     if (policy === 'public') return admit(context, transport, nobody(finder));

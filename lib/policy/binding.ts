@@ -1,6 +1,9 @@
 /** Metadata that marks `VkLaunchGuard` and its subclasses. */
 export const IS_LAUNCH_GUARD = 'nestjs-vk-auth:guard';
 
+/** The guard's property that Nest injects. The checks at boot look there too. */
+export const FINDER = 'vkCallerFinder';
+
 // Where @UseGuards writes. A subclass's list starts with its parent's.
 const GUARDS = '__guards__';
 
