@@ -7,6 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import request from 'supertest';
+import { WebSocket } from 'ws';
 import { PLATFORMS } from '../../lib/core/launch/params.js';
 import { runCli } from '../support/cli.js';
 import { serve, startDev } from '../support/dev.js';
@@ -40,6 +41,14 @@ test('it prints its address alone, and signs launches that the guard accepts', a
   const { body } = await post('launch').expect(200);
   expect(verdict(body.address)).toBe('ok');
   expect(dev.logged()).toBe(`http://127.0.0.1:${port}/\n`);
+});
+
+test.each(['SIGINT', 'SIGTERM'])('%s ends it, though a page is watching', async (signal) => {
+  const own = await startDev([FRONT]);
+  const socket = new WebSocket(own.url);
+  await once(socket, 'open');
+  const [ended] = await Promise.all([own.stop(signal), once(socket, 'close')]);
+  expect(ended).toEqual([null, signal]);
 });
 
 describe('a launch', () => {
@@ -189,6 +198,20 @@ describe("it signs with the user's key, so", () => {
     }
   });
 
+  test.each([
+    [{}, 101],
+    [{ Host: 'evil.example' }, 403],
+    [{ Origin: FRONT }, 403],
+  ])('a WebSocket with %j gets %d', async (headers, status) => {
+    const socket = new WebSocket(dev.url, { headers });
+    const [answer] = await Promise.race([
+      once(socket, 'open').then(() => [101]),
+      once(socket, 'unexpected-response').then(([, response]) => [response.statusCode]),
+    ]);
+    socket.terminate();
+    expect(answer).toBe(status);
+  });
+
   test('it signs nothing for a request that needs no preflight', async () => {
     await request(dev.url).get('api/launch').expect(404);
     await request(dev.url).post('api/launch').type('text').send('{}').expect(400);
@@ -242,6 +265,7 @@ describe("it signs with the user's key, so", () => {
       `GET http://[ HTTP/1.1\r\n${host}\r\n`,
       `CONNECT 127.0.0.1:1 HTTP/1.1\r\n${host}\r\n`,
       `GET / HTTP/1.1\r\n${host}Connection: upgrade\r\nUpgrade: x\r\n\r\n`,
+      `GET / HTTP/1.1\r\n${host}Connection: upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Key: \xff\r\n\r\n\x88\xff`,
       `POST /api/setup HTTP/1.1\r\n${host}Content-Length: 9\r\n\r\n{`,
     ]) {
       await once(connect(port, '127.0.0.1').end(raw).resume(), 'close');

@@ -15,7 +15,8 @@ export async function startDev(args, { env = APP_ENV, cwd = 'test', from = '.' }
     once(child.stdout, 'data'),
     closed.then(() => Promise.reject(new Error(output))),
   ]);
-  return { url: output.trim(), logged: () => output, stop: () => (child.kill(), closed) };
+  const stop = (signal = undefined) => (child.kill(signal), closed);
+  return { url: output.trim(), logged: () => output, stop };
 }
 
 /** A plain server on 127.0.0.1. */

@@ -9,6 +9,7 @@ import { attempt } from '../../core/text/attempt.js';
 import { isObject } from '../terminal/json.js';
 import type { Data } from './page/protocol.js';
 import { Refused } from './refused.js';
+import { acceptWebSocket } from './websocket.js';
 
 type SendDraft = (draft: unknown) => void;
 
@@ -55,7 +56,10 @@ export async function serve(port: number, endpoints: Endpoints): Promise<number>
     void answer(request, files, endpoints, sendDraft)
       .catch(explain)
       .then((reply) => {
-        finish(response, reply);
+        // A handshake asks for the page itself, and so has passed the same checks.
+        const key = reply === files.get('/') && request.headers['sec-websocket-key'];
+        if (key) acceptWebSocket(key, response);
+        else finish(response, reply);
         request.resume();
       });
   });

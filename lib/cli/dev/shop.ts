@@ -61,12 +61,6 @@ export class Shop {
   ): Promise<Delivery> {
     const id = readId(typeof given === 'number' || typeof given === 'string' ? String(given) : '');
     if (id === undefined) throw new Refused('Give subscription_id, in digits.');
-    if (!this.#entries.has(id) && (name === 'refund' || name === 'pay')) {
-      const what = name === 'refund' ? 'order' : 'purchase';
-      throw new Refused(
-        `dev has forgotten ${what} ${id}. It remembers purchases only until it is stopped, so buy the item again.`,
-      );
-    }
     // The back end's database outlives this process, so an unknown id may be an earlier subscription's.
     const { purchase, state } = this.#entries.get(id) ?? {
       purchase: new Purchase(this.#orderOf(fields, '', true), id),

@@ -60,21 +60,13 @@ export async function openApp(setup: Setup): Promise<Session | undefined> {
   // A new frame, so that no answer to the last user reaches this one.
   const frame = element('iframe', launch.device === 'web' ? '' : 'phone');
   Object.assign(frame, { title: 'The mini app', allow: ALLOWED, src: address.href });
-  // The app keeps its user, even if dev is started again with another on its command line.
-  const { vk_user_id = '' } = launch.fields;
-  current = { setup, fields: { ...fields, vk_user_id }, launch, frame };
+  current = { setup, fields, launch, frame };
   hasStarted = false;
   notify('frontEnd');
   notify('storage', address.protocol === 'https:' ? ON_HTTPS : undefined);
   byId('stage', HTMLElement).replaceChildren(frame);
   dismiss();
   return current;
-}
-
-export function closeApp(): void {
-  current = undefined;
-  byId('stage', HTMLElement).replaceChildren();
-  dismiss();
 }
 
 /** Explains a silent app. Resolves with `true` once a front end that was down is up. */

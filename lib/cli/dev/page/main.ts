@@ -1,19 +1,17 @@
-import { chosen, launchFields, unreadSettings } from './address.js';
-import { closeApp, openApp, watch } from './app.js';
+import { chosen, unreadSettings } from './address.js';
+import { openApp, watch } from './app.js';
 import { offerToLeave } from './background.js';
 import { tell, updateConfig } from './bridge.js';
 import { setUpControls, showControls } from './controls.js';
 import { byId } from './dom.js';
+import { lifeline } from './lifeline.js';
 import { notify, notifyOfError } from './notices.js';
 import type { Setup } from './protocol.js';
 import { showSales } from './sales.js';
 import { ask } from './server.js';
 import type { Session } from './session.js';
 
-const RETRY_MS = 1000;
-
 let session: Session | undefined;
-let retry: number | undefined;
 
 function showSettings(): void {
   document.documentElement.dataset.theme = chosen('theme') ?? '';
@@ -27,9 +25,8 @@ function showSettings(): void {
 }
 
 async function open(): Promise<void> {
-  clearTimeout(retry);
-  // Asked for anew, since --replies may have been edited, or dev started with other flags.
-  const opened = await ask('setup', {}).then(openApp).catch(waitForDev);
+  // Asked for anew, since --replies may have been edited.
+  const opened = await ask('setup', {}).then(openApp);
   if (!opened) return;
   const { setup } = opened;
   session = opened;
@@ -46,16 +43,6 @@ async function open(): Promise<void> {
   if (await watch(opened)) reopen();
 }
 
-// The controls may already name another user, so the old app must not stay.
-function waitForDev(error: unknown): undefined {
-  notifyOfError(error);
-  session = undefined;
-  closeApp();
-  void showSales(launchFields());
-  clearTimeout(retry);
-  retry = setTimeout(reopen, RETRY_MS);
-}
-
 function reopen(): void {
   open().catch(notifyOfError);
 }
@@ -68,16 +55,16 @@ function showSetup({ frontEnd, payments, isLive }: Setup, appId: string): void {
     : 'To sell, start dev with --payments.';
 }
 
+function start(setup: Setup): void {
+  setUpControls(setup, (name) => {
+    if (name.startsWith('vk_')) reopen();
+    else showSettings();
+    if (name === 'theme' && session) updateConfig(session);
+  });
+  byId('reopen', HTMLButtonElement).onclick = reopen;
+  addEventListener('hashchange', reopen);
+  reopen();
+}
+
 showSettings();
-ask('setup', {})
-  .then((setup) => {
-    setUpControls(setup, (name) => {
-      if (name.startsWith('vk_')) reopen();
-      else showSettings();
-      if (name === 'theme' && session) updateConfig(session);
-    });
-    byId('reopen', HTMLButtonElement).onclick = reopen;
-    addEventListener('hashchange', reopen);
-    reopen();
-  })
-  .catch(notifyOfError);
+lifeline.onopen = () => ask('setup', {}).then(start).catch(notifyOfError);

@@ -1,3 +1,4 @@
+import { lifeline, STOPPED } from './lifeline.js';
 import type { Api, Fields } from './protocol.js';
 
 /** Calls the process that has the key. A refusal is thrown, with its words. */
@@ -7,6 +8,7 @@ export async function ask<Name extends keyof Api>(
   body?: Api[Name][0],
   onDraft?: (draft: Api[Name][1]) => void,
 ): Promise<Api[Name][1]> {
+  if (lifeline.readyState !== WebSocket.OPEN) failAsDown();
   const response = await fetch(`/api/${name}`, {
     method: 'POST',
     headers: { 'Content-Type': 'application/json', Accept: 'application/x-ndjson' },
@@ -27,5 +29,5 @@ export async function ask<Name extends keyof Api>(
 }
 
 function failAsDown(): never {
-  throw new Error('dev does not answer. Start it again.');
+  throw new Error(STOPPED);
 }

@@ -3,7 +3,7 @@ import type { Data, Fields, Launch, Setup } from './protocol.js';
 /** One opening of the app. A call is answered for the one that made it, whatever is set meanwhile. */
 export interface Session {
   readonly setup: Setup;
-  /** Those of the page's address, and the user. */
+  /** Those of the page's address. */
   readonly fields: Fields;
   readonly launch: Launch;
   readonly frame: HTMLIFrameElement;

@@ -1,0 +1,20 @@
+// The page belongs to one run of dev. When that ends, it asks for nothing more, and waits to reload.
+import { notifyForGood } from './notices.js';
+
+const RETRY_MS = 1000;
+export const STOPPED = 'dev has stopped. Start it again, and this page will reload.';
+
+export const lifeline = new WebSocket(`ws://${location.host}/`);
+lifeline.onclose = () => {
+  notifyForGood(STOPPED);
+  setTimeout(tryToReload, RETRY_MS);
+};
+
+function tryToReload(): void {
+  fetch('/', { method: 'HEAD' }).then(
+    () => {
+      location.reload();
+    },
+    () => setTimeout(tryToReload, RETRY_MS),
+  );
+}
