@@ -75,6 +75,13 @@ describe('after a restart with --live', () => {
     await expectLivePurchase();
   });
 
+  test('it says so even before the page has noticed', async () => {
+    await openDeaf();
+    await dev.stop();
+    await startAgain('--live');
+    await expectLivePurchase();
+  });
+
   test('a dialog that was open in test mode pays nothing', async () => {
     await openDeaf();
     const call = order();

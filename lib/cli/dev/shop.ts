@@ -103,7 +103,7 @@ export class Shop {
 }
 
 function saleOf({ purchase: { id, order, offer }, state }: Entry): Sale {
-  const { isSubscription, app } = order;
+  const { isSubscription, isLive, app } = order;
   // The reply's shape has been checked. An earlier run's subscription has no offer.
   const { title = `Subscription ${id}`, price, period, trial_duration } = offer as Offer;
   const terms = [
@@ -114,6 +114,7 @@ function saleOf({ purchase: { id, order, offer }, state }: Entry): Sale {
   return {
     id,
     isSubscription,
+    isLive,
     state,
     title: fitToShow(title, app.appSecret),
     terms: terms.filter(Boolean).join(' '),

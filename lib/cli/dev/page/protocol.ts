@@ -50,6 +50,7 @@ export type Change = 'pay' | 'refund' | 'cancel' | 'resume' | 'end';
 export interface Sale {
   readonly id: number;
   readonly isSubscription: boolean;
+  readonly isLive: boolean;
   readonly state: 'offered' | 'paid' | 'refunded' | 'ending' | 'ended';
   readonly title: string;
   /** The price and the period, in words. */

@@ -50,10 +50,10 @@ function requireShop(session: Session): void {
 }
 
 async function buy(item: unknown, isSubscription: boolean, session: Session): Promise<Sale> {
-  const { fields, setup, launch } = session;
+  const { fields, launch } = session;
   const offered = deliver('offer', fields, { item, isSubscription });
   const sale = await taken(offered, launch.isOdnoklassniki ? NOT_ON_OK : undefined);
-  const mode = setup.isLive ? 'The back end takes this for a real purchase.' : 'Test mode.';
+  const mode = sale.isLive ? 'The back end takes this for a real purchase.' : 'Test mode.';
   await consent(session, sale.title, `${sale.terms}. ${mode}`, { isDelayed: true });
 
   const fault = chosen('purchase');
