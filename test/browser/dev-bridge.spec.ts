@@ -196,7 +196,7 @@ describe('a call', () => {
         .getByRole('dialog')
         .waitFor()
         .then(() => page.keyboard.press(name));
-    const reply = await answering(key('Enter'));
+    const reply = await answering(() => press('Confirm'));
     expect(reply).toEqual({ ...expected, sign: expect.any(String) });
     expect(authenticator[verify](launchOf(frame), reply)).toBe(Object.values(expected)[0]);
     expect(await answering(key('Escape'))).toEqual(DENIED);

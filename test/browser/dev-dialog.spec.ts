@@ -21,6 +21,10 @@ const dialog = () => page.getByRole('dialog');
 const share = () => frame.getByRole('button');
 const reply = () => frame.evaluate('window.reply');
 
+async function confirmByKeys() {
+  for (const key of ['Tab', 'Tab', 'Space']) await page.keyboard.press(key);
+}
+
 test('the second half of a double click does not answer it', async () => {
   await share().click();
   const { x, y } = await page.getByRole('button', { name: 'Confirm' }).boundingBox();
@@ -41,8 +45,22 @@ test('nor does the key that opened it, if it is held down', async () => {
   await page.keyboard.down('Enter');
   await page.keyboard.up('Enter');
   expect(await dialog().isVisible()).toBe(true);
-  await page.keyboard.press('Enter');
+  await confirmByKeys();
   expect(await reply()).toBe('shared');
+});
+
+test.each([
+  ['VKWebAppGetPhoneNumber', {}],
+  ['VKWebAppGetEmail', {}],
+  ['VKWebAppShowSubscriptionBox', { action: 'cancel', subscription_id: '77' }],
+  ['VKWebAppShowSubscriptionBox', { action: 'resume', subscription_id: '77' }],
+])('nor does a second Enter or a typed space, for %s %j', async (method, params) => {
+  const call = send(frame, method, params);
+  await dialog().waitFor();
+  await page.keyboard.type('\n ');
+  expect([await dialog().isVisible(), backEnd.forms]).toEqual([true, []]);
+  await confirmByKeys();
+  expect(await call).not.toHaveProperty('error_code');
 });
 
 test.each([
@@ -96,7 +114,7 @@ test('typing in the app does not answer a purchase that opens meanwhile', async 
   await page.keyboard.type(' there\n');
   expect([await dialog().isVisible(), backEnd.forms.length]).toEqual([true, 1]);
 
-  for (const key of ['Tab', 'Tab', 'Space']) await page.keyboard.press(key);
+  await confirmByKeys();
   expect((await call).success).toBe(true);
 });
 

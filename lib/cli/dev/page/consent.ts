@@ -36,17 +36,9 @@ function coverSpot({ clientX, clientY }: MouseEvent): void {
   }, DOUBLE_CLICK_MS);
 }
 
-/**
- * Asks the user, after any earlier question. Cancel and Escape are thrown, as code 4. A question
- * that `isDelayed` comes some time after the app's call, when the user may be typing in the app.
- */
-export function consent(
-  { frame }: Session,
-  question: string,
-  details: string,
-  { isDelayed = false } = {},
-): Promise<void> {
-  const mine = last.then(() => open(frame, question, details, isDelayed));
+/** Asks the user, after any earlier question. Cancel and Escape are thrown, as code 4. */
+export function consent({ frame }: Session, question: string, details: string): Promise<void> {
+  const mine = last.then(() => open(frame, question, details));
   last = mine.catch(() => undefined);
   return mine;
 }
@@ -56,19 +48,12 @@ export function dismiss(): void {
   dialog.close();
 }
 
-function open(
-  frame: HTMLIFrameElement,
-  question: string,
-  details: string,
-  isDelayed: boolean,
-): Promise<void> {
+function open(frame: HTMLIFrameElement, question: string, details: string): Promise<void> {
   if (!frame.isConnected) throw new Error('The app was reopened meanwhile.');
   byId('question', HTMLElement).textContent = question;
   byId('details', HTMLElement).textContent = details;
   dialog.returnValue = '';
   dialog.showModal();
-  // With the focus on Confirm, the next space or Enter would press it.
-  if (isDelayed) byId('question', HTMLElement).focus();
   return new Promise((resolve, reject) => {
     dialog.onclose = () => {
       frame.contentWindow?.focus();

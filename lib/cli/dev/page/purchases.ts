@@ -54,7 +54,7 @@ async function buy(item: unknown, isSubscription: boolean, session: Session): Pr
   const offered = deliver('offer', fields, { item, isSubscription });
   const sale = await taken(offered, launch.isOdnoklassniki ? NOT_ON_OK : undefined);
   const mode = sale.isLive ? 'The back end takes this for a real purchase.' : 'Test mode.';
-  await consent(session, sale.title, `${sale.terms}. ${mode}`, { isDelayed: true });
+  await consent(session, sale.title, `${sale.terms}. ${mode}`);
 
   const fault = chosen('purchase');
   if (fault === 'success-early') change(fields, sale.id, 'pay', true).catch(notifyOfError);
