@@ -50,6 +50,24 @@ test('an order is asked for, shown, paid and refunded', async () => {
   expect(backEnd.forms.slice(2)).toEqual([{ ...paid, status: 'refunded' }]);
 });
 
+test("the end of one refund does not enable the other's button", async () => {
+  await open();
+  for (let i = 0; i < 2; i++) await confirmed(order());
+  const buttons = page.getByRole('button', { name: 'Refund' });
+  await buttons.nth(1).waitFor();
+  const answers = [];
+  backEnd.reply = () => new Promise((answer) => answers.push(answer));
+  for (const i of [0, 1]) await buttons.nth(i).click();
+  while (answers.length < 2) await sleep(10);
+
+  answers[0](undefined);
+  await listed('refunded');
+  expect(await buttons.isDisabled()).toBe(true);
+  answers[1](refusal(21));
+  await buttons.and(page.locator(':enabled')).waitFor();
+  expect(sent().slice(4)).toEqual(['refunded', 'refunded']);
+});
+
 test.each(Object.entries({ en: 'en_US', uk: 'uk_UA', ua: 'uk_UA', be: 'be_BY', kz: 'ru_RU' }))(
   'with vk_language=%s, the question has lang=%s',
   async (language, lang) => {

@@ -14,6 +14,8 @@ const STATES = {
 };
 
 let owner: Fields = {};
+// By id, since the rows are made anew after each change.
+const underWay = new Set<number>();
 
 /** Lists the purchases of the user that these fields name, from now on. */
 export async function showSales(fields = owner): Promise<void> {
@@ -27,10 +29,14 @@ function rowOf({ id, isSubscription, state, title }: Sale): HTMLElement {
   const row = element('li', '', element('span', '', title, element('small', '', STATES[state])));
   if (state === 'refunded' || state === 'ended') return row;
   const button = element('button', '', isSubscription ? 'End subscription' : 'Refund');
+  button.disabled = underWay.has(id);
   button.onclick = () => {
     byId('sales', HTMLElement).focus(); // The button is about to go.
     button.disabled = true;
-    change(owner, id, isSubscription ? 'end' : 'refund').catch(notifyOfError);
+    underWay.add(id);
+    void change(owner, id, isSubscription ? 'end' : 'refund')
+      .catch(notifyOfError)
+      .then(() => underWay.delete(id));
   };
   row.append(button);
   return row;
