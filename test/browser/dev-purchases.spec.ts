@@ -45,6 +45,7 @@ test('an order is asked for, shown, paid and refunded', async () => {
   expect(await log()).toMatch(/get_item_test.*Монеты.*order_status_change_test/);
 
   await open('again');
+  await listed(`order ${order_id}`);
   await press('Refund');
   await listed('refunded');
   expect(backEnd.forms.slice(2)).toEqual([{ ...paid, status: 'refunded' }]);
@@ -96,6 +97,7 @@ test('a subscription is made, cancelled, resumed and ended', async () => {
   expect(await confirmed(box({ action: 'resume', subscription_id: +subscription_id }))).toEqual(
     reply,
   );
+  await listed(`subscription ${subscription_id}`);
   await press('End subscription');
   await listed('ended');
   expect(backEnd.forms.slice(2)).toEqual([

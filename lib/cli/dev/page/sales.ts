@@ -26,7 +26,9 @@ export async function showSales(fields = owner): Promise<void> {
 }
 
 function rowOf({ id, isSubscription, state, title }: Sale): HTMLElement {
-  const row = element('li', '', element('span', '', title, element('small', '', STATES[state])));
+  const facts = [`${isSubscription ? 'subscription' : 'order'} ${id}`, STATES[state]];
+  const about = element('span', '', title, ...facts.map((fact) => element('small', '', fact)));
+  const row = element('li', '', about);
   if (state === 'refunded' || state === 'ended') return row;
   const button = element('button', '', isSubscription ? 'End subscription' : 'Refund');
   button.disabled = underWay.has(id);
