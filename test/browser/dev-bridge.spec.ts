@@ -525,3 +525,22 @@ test.each(['light', 'dark'])(
     await page.screenshot({ path: `build/dev-narrow-${colorScheme}.png`, fullPage: true });
   },
 );
+
+test.each([
+  ['dark', '', 'dark'],
+  ['light', '', 'light'],
+  ['dark', '?theme=light', 'light'],
+  ['light', '?theme=dark', 'dark'],
+])(
+  'on a %s system with "%s", the page, its control and the app are %s',
+  async (colorScheme, query, theme) => {
+    await page.emulateMedia({ colorScheme });
+    const { appearance } = await send(await open(query), 'VKWebAppGetConfig');
+    const shown = await page.evaluate('getComputedStyle(document.body).colorScheme');
+    expect([shown, await page.getByLabel('Theme').inputValue(), appearance]).toEqual([
+      theme,
+      theme,
+      theme,
+    ]);
+  },
+);

@@ -1,7 +1,7 @@
 // The page's address holds all its state, so two tabs are two users.
 import type { Fields } from './protocol.js';
 
-/** The values of the settings that are not launch fields. The first is the default. */
+/** The values of the settings that are not launch fields. */
 export const OWN_CHOICES = {
   theme: ['light', 'dark'],
   user: ['agrees', 'declines'],
@@ -21,6 +21,10 @@ export function chosen<Name extends Own>(name: Name): Choice<Name> | undefined {
   const choices: readonly Choice<Name>[] = OWN_CHOICES[name];
   return choices.find((choice) => choice === params().get(name));
 }
+
+const SYSTEM_THEME = matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light';
+
+export const theme = (): Choice<'theme'> => chosen('theme') ?? SYSTEM_THEME;
 
 export const unreadSettings = (): string[] =>
   (Object.keys(OWN_CHOICES) as Own[])

@@ -1,5 +1,5 @@
 // Each control is named after the key that it sets in the page's address.
-import { chosen, editAddress, OWN_CHOICES } from './address.js';
+import { chosen, editAddress, OWN_CHOICES, theme } from './address.js';
 import { byId } from './dom.js';
 import { showNewest } from './log.js';
 import { CONSENTS } from './permissions.js';
@@ -44,7 +44,7 @@ export function setUpControls(setup: Setup, onChange: (name: string) => void): v
 export function showControls({ fields, isExpired }: Launch): void {
   const values: Partial<Record<string, string>> = {
     ...fields,
-    theme: chosen('theme') ?? 'light',
+    theme: theme(),
     user: chosen('user') ?? 'agrees',
     purchase: chosen('purchase'),
   };

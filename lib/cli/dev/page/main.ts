@@ -1,4 +1,4 @@
-import { chosen, unreadSettings } from './address.js';
+import { theme, unreadSettings } from './address.js';
 import { openApp, watch } from './app.js';
 import { offerToLeave } from './background.js';
 import { tell, updateConfig } from './bridge.js';
@@ -14,7 +14,7 @@ import type { Session } from './session.js';
 let session: Session | undefined;
 
 function showSettings(): void {
-  document.documentElement.dataset.theme = chosen('theme') ?? '';
+  document.documentElement.style.colorScheme = theme();
   const problems = [session?.launch.problem ?? [], unreadSettings()].flat();
   notify(
     'address',

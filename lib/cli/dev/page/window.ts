@@ -1,5 +1,5 @@
 // The app's frame and its surroundings.
-import { chosen, editAddress } from './address.js';
+import { editAddress, theme } from './address.js';
 import type { Data } from './protocol.js';
 import { type Answer, DONE, type Note } from './row.js';
 import type { Session } from './session.js';
@@ -7,7 +7,7 @@ import type { Session } from './session.js';
 const SIZES = { width: [600, 1000], height: [500, 10_000] } as const;
 
 export function configOf({ launch: { fields, device }, frame }: Session): Data {
-  const appearance = chosen('theme') ?? 'light';
+  const appearance = theme();
   const phoneScheme = appearance === 'dark' ? 'space_gray' : 'bright_light';
   const scheme = device === 'web' ? `vkcom_${appearance}` : phoneScheme;
   // On a desktop the frame is a part of VK's page, and the viewport is that page's.
