@@ -85,6 +85,23 @@ describe("the page's address", () => {
     });
   });
 
+  test('shows the user who is left when the field is cleared', async () => {
+    await open('?vk_user_id=7');
+    const user = page.getByLabel('User', { exact: true });
+    for (let i = 0; i < 2; i++) {
+      const frame = await reopened(() => user.clear().then(() => user.press('Enter')));
+      expect(await user.inputValue()).toBe(String(launchOf(frame).vk_user_id));
+    }
+  });
+
+  test('leaves a field alone while it is being typed in', async () => {
+    await open();
+    const community = page.getByLabel('Community');
+    await community.pressSequentially('12');
+    await reopened(() => page.evaluate("location.hash = 'again'"));
+    expect(await community.inputValue()).toBe('12');
+  });
+
   test('is set by the controls', async () => {
     await open();
     const field = (label) => page.getByLabel(label, { exact: true });

@@ -9,6 +9,8 @@ type Control = HTMLInputElement | HTMLSelectElement;
 
 const form = byId('controls', HTMLFormElement);
 const controls = [...form.querySelectorAll<Control>('input, select')];
+/** The control with an edit that has not reached the address yet. */
+let edited: EventTarget | null = null;
 
 for (const button of document.querySelectorAll<HTMLElement>('.fold')) {
   const panel = byId(button.getAttribute('aria-controls') ?? '', HTMLElement);
@@ -27,7 +29,9 @@ export function setUpControls(setup: Setup, onChange: (name: string) => void): v
   form.onsubmit = (event) => {
     event.preventDefault();
   };
+  form.oninput = ({ target }) => (edited = target);
   form.onchange = ({ target }) => {
+    edited = null;
     const control = target as Control;
     const { name } = control;
     const value = isSwitch(control) && !control.checked ? '' : control.value.trim();
@@ -50,7 +54,7 @@ export function showControls({ fields, isExpired }: Launch): void {
   };
   for (const control of controls) {
     // The user may have gone on to the next field, and be typing there.
-    const isTyping = control.type === 'text' && control === document.activeElement;
+    const isTyping = control === edited && control === document.activeElement;
     if (isSwitch(control)) control.checked = isExpired;
     else if (!isTyping) control.value = values[control.name] ?? '';
   }
