@@ -8,15 +8,12 @@ const DOUBLE_CLICK_MS = 500;
 const dialog = byId('consent', HTMLDialogElement);
 let last: Promise<unknown> = Promise.resolve();
 
-// The rest of a double click in the app, or of a key that is held down there, is no answer.
+// The rest of a double click in the app is no answer.
 function ignoreRepeatedClick(event: MouseEvent): void {
   if (event.detail > 1) event.preventDefault();
 }
 dialog.onclick = ignoreRepeatedClick;
 dialog.onmousedown = ignoreRepeatedClick;
-dialog.onkeydown = (event) => {
-  if (event.repeat) event.preventDefault();
-};
 
 // Nor is the rest of a double click on an answer meant for the app.
 dialog.addEventListener('click', (event) => {
