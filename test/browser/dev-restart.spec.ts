@@ -117,6 +117,22 @@ test('a user who is chosen while it is gone is the one who buys', async () => {
   expect([await user().inputValue(), backEnd.forms[1].user_id]).toEqual(['7', '7']);
 });
 
+// As with "Offline" in the browser's tools, which leaves the page's WebSocket open.
+describe('while dev runs, but the browser is offline', () => {
+  beforeEach(() => page.context().setOffline(true));
+
+  test('a user who is chosen is the one who buys afterwards', async () => {
+    await user().fill('7');
+    await user().press('Enter');
+    await page.getByRole('alert').getByText(STOPPED).waitFor();
+    await Promise.all([page.waitForEvent('load'), page.context().setOffline(false)]);
+    await page.getByRole('log').getByText('VKWebAppInit', { exact: true }).waitFor();
+    [frame] = page.mainFrame().childFrames();
+    await confirmed(order());
+    expect([await notices(), backEnd.forms[1].user_id]).toEqual([[], '7']);
+  });
+});
+
 test("the page's address and VK's storage outlive it", async () => {
   const address = `${dev.url}?vk_user_id=7&theme=dark#cart`;
   frame = await openApp(address);

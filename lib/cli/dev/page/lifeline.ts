@@ -5,10 +5,15 @@ const RETRY_MS = 1000;
 export const STOPPED = 'dev has stopped. Start it again, and this page will reload.';
 
 export const lifeline = new WebSocket(`ws://${location.host}/`);
-lifeline.onclose = () => {
+lifeline.onclose = waitToReload;
+
+export function waitToReload(): undefined {
+  if (!lifeline.onclose) return; // It is waiting already.
+  lifeline.onclose = null;
+  lifeline.close();
   notifyForGood(STOPPED);
   setTimeout(tryToReload, RETRY_MS);
-};
+}
 
 function tryToReload(): void {
   fetch('/', { method: 'HEAD' }).then(

@@ -4,7 +4,7 @@ import { offerToLeave } from './background.js';
 import { tell, updateConfig } from './bridge.js';
 import { setUpControls, showControls } from './controls.js';
 import { byId } from './dom.js';
-import { lifeline } from './lifeline.js';
+import { lifeline, waitToReload } from './lifeline.js';
 import { notify, notifyOfError } from './notices.js';
 import type { Setup } from './protocol.js';
 import { showSales } from './sales.js';
@@ -25,8 +25,9 @@ function showSettings(): void {
 }
 
 async function open(): Promise<void> {
-  // Asked for anew, since --replies may have been edited.
-  const opened = await ask('setup', {}).then(openApp);
+  // Asked for anew, since --replies may have been edited. A browser can be offline with the socket
+  // still open, and the old app must not go on under controls that name another user.
+  const opened = await ask('setup', {}).then(openApp).catch(waitToReload);
   if (!opened) return;
   const { setup } = opened;
   session = opened;
