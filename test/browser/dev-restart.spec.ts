@@ -1,5 +1,5 @@
 // dev is stopped and started again, while its page stays open.
-import { confirmed, openApp, page, press, startPackedDev } from '../support/browser.js';
+import { confirmed, log, openApp, page, press, startPackedDev } from '../support/browser.js';
 import { backEnd, ORDER_ERROR, send, startMiniApp } from '../support/mini-app.js';
 
 const STOPPED = 'dev has stopped. Start it again, and this page will reload.';
@@ -130,6 +130,13 @@ describe('while dev runs, but the browser is offline', () => {
     [frame] = page.mainFrame().childFrames();
     await confirmed(order());
     expect([await notices(), backEnd.forms[1].user_id]).toEqual([[], '7']);
+  });
+
+  test('a call that fails does not say that dev has stopped, and the app goes on', async () => {
+    expect(await order()).toEqual(ORDER_ERROR);
+    expect(await log()).toContain('dev does not answer');
+    await page.context().setOffline(false);
+    expect([(await confirmed(order())).success, await notices()]).toEqual([true, []]);
   });
 });
 

@@ -2,7 +2,6 @@
 import { notifyForGood } from './notices.js';
 
 const RETRY_MS = 1000;
-export const STOPPED = 'dev has stopped. Start it again, and this page will reload.';
 
 export const lifeline = new WebSocket(`ws://${location.host}/`);
 lifeline.onclose = waitToReload;
@@ -11,7 +10,7 @@ export function waitToReload(): undefined {
   if (!lifeline.onclose) return; // It is waiting already.
   lifeline.onclose = null;
   lifeline.close();
-  notifyForGood(STOPPED);
+  notifyForGood('dev has stopped. Start it again, and this page will reload.');
   setTimeout(tryToReload, RETRY_MS);
 }
 

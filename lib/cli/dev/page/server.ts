@@ -1,4 +1,4 @@
-import { lifeline, STOPPED } from './lifeline.js';
+import { lifeline } from './lifeline.js';
 import type { Api, Fields } from './protocol.js';
 
 /** Calls the process that has the key. A refusal is thrown, with its words. */
@@ -29,5 +29,5 @@ export async function ask<Name extends keyof Api>(
 }
 
 function failAsDown(): never {
-  throw new Error(STOPPED);
+  throw new Error('dev does not answer. Start it again.');
 }
