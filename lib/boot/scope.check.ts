@@ -25,8 +25,9 @@ const SCOPES =
 
 const NOT_INJECTED =
   'This global guard has nothing injected. Nest must create it, in a module that can see VkAuthModule:';
-const BY_GET = 'write app.useGlobalGuards(app.get(VkLaunchGuard)), with no new.';
-const BY_ALIAS = 'bind it as { provide: APP_GUARD, useExisting: VkLaunchGuard }, with no new.';
+const NO_NEW = 'with no new. If it is your subclass, list that in providers, and write its name.';
+const BY_GET = `write app.useGlobalGuards(app.get(VkLaunchGuard)), ${NO_NEW}`;
+const BY_ALIAS = `bind it as { provide: APP_GUARD, useExisting: VkLaunchGuard }, ${NO_NEW}`;
 
 const BY_CLASS =
   'bind it as { provide: APP_GUARD, useClass: VkLaunchGuard, scope: Scope.REQUEST }, or with your ' +

@@ -186,8 +186,8 @@ test.each([
 });
 
 describe('a global guard from new', () => {
-  const byCall = () => ({ prepare: (app) => app.useGlobalGuards(new VkLaunchGuard()) });
-  const byValue = () => ({ providers: [{ provide: APP_GUARD, useValue: new VkLaunchGuard() }] });
+  const byCall = (Guard) => ({ prepare: (app) => app.useGlobalGuards(new Guard()) });
+  const byValue = (Guard) => ({ providers: [{ provide: APP_GUARD, useValue: new Guard() }] });
 
   test.each([
     ['app.useGlobalGuards(app.get(VkLaunchGuard))', byCall],
@@ -196,6 +196,11 @@ describe('a global guard from new', () => {
     const message = await outcomeOf(registrationWith('plain'), VkLaunchGuard, binding);
     expect(message).toContain(remedy);
     expect(message).not.toMatch(/scope/i);
+  });
+
+  test.each([byCall, byValue])('is told to keep a subclass (%#)', async (binding) => {
+    const message = await outcomeOf(registrationWith('plain'), GUARDS['a subclass'], binding);
+    expect(message).toContain('your subclass');
   });
 
   test('is told of the scope if the options have one', async () => {
