@@ -1,4 +1,4 @@
-// Nest skips some hooks of a request-scoped gateway, and runs others on a placeholder with nothing
+// Nest skips some hooks of a request-scoped or transient gateway, and runs others with nothing
 // injected. Its connections may then go unchecked, in more ways than can be seen from here.
 import { types } from 'node:util';
 import type { ModulesContainer } from '@nestjs/core';
@@ -15,13 +15,13 @@ type Gateway = Partial<Record<'afterInit', (...args: unknown[]) => unknown>>;
 
 const MAY_BE_OPEN =
   'VkSocketAuth may not check connections here, so anyone may be able to connect. These gateways ' +
-  'are request-scoped, and Nest skips some of their hooks or runs them with nothing injected:';
+  'are request-scoped or transient, and Nest skips some of their hooks or runs them with nothing injected:';
 const FAILED =
   'The afterInit of these gateways failed. They are request-scoped, so Nest runs it with nothing injected:';
 const MAKE_A_SINGLETON =
-  'make it a singleton, with no Scope.REQUEST on it or on anything that it injects. If the options ' +
-  'of VkAuthModule are request-scoped, move it to a module that imports a registration of its ' +
-  'own, with isGlobal: false.';
+  'make it a singleton, with no scope of its own and no Scope.REQUEST on anything that it injects. ' +
+  'If the options of VkAuthModule are request-scoped, move it to a module that imports a ' +
+  'registration of its own, with isGlobal: false.';
 
 /** Directly, or through another provider. */
 export const injectsSocketAuth = (gateway: Wrapper): boolean =>
@@ -32,7 +32,7 @@ export function checkGateways(app: App, findings: Findings): void {
   if (!app.config?.getIoAdapter()) return; // An application context serves no gateway.
   const hasGlobal = Object.values(launchGuardsOf(app)).flat().length > 0;
   for (const gateway of providersOf(app.modules).filter(isGatewayClass)) {
-    if (gateway.isDependencyTreeStatic()) continue;
+    if (gateway.isDependencyTreeStatic() && !gateway.isTransient) continue;
     const messages = app.handlers.filter(({ wrapper }) => wrapper === gateway);
     const places = [gateway.metatype ?? [], messages.map(({ method }) => method)].flat();
     if (hasGlobal || places.flatMap(launchGuardsOn).length > 0 || injectsSocketAuth(gateway)) {

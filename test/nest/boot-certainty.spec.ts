@@ -348,8 +348,8 @@ describe('a request-scoped gateway on ws', () => {
 });
 
 describe('a request-scoped gateway that fetches VkSocketAuth in onModuleInit', () => {
-  function fetching({ onClass = [], onMessage = [] }) {
-    @Injectable({ scope: Scope.REQUEST })
+  function fetching({ onClass = [], onMessage = [], scope = Scope.REQUEST }) {
+    @Injectable({ scope })
     @WebSocketGateway()
     @applyDecorators(...onClass)
     class Chat {
@@ -373,6 +373,11 @@ describe('a request-scoped gateway that fetches VkSocketAuth in onModuleInit', (
     ['a message', [fetching({ onMessage: guard })]],
     ['the app', [fetching({ onMessage: [VkPublic()] }), GLOBAL_GUARD]],
   ])('gets a warning if the guard is on %s', async (_, providers) => {
+    expect(await outcomeOfBoot({ providers })).toEqual(WARNED);
+  });
+
+  test('gets it too if it is transient instead', async () => {
+    const providers = [fetching({ onClass: guard, scope: Scope.TRANSIENT })];
     expect(await outcomeOfBoot({ providers })).toEqual(WARNED);
   });
 
