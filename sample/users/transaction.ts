@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 
 /** Like `db.transaction`, but it stores all or nothing, whatever happens to the app's pool. */
@@ -48,23 +49,30 @@ async function connect(db: DataSource): Promise<QueryRunner> {
 /**
  * Under `Promise.all`, the rest of the work goes on after one part has failed. A statement that came
  * after the ROLLBACK would commit by itself. The function that this gives refuses all further
- * statements but the ROLLBACK, and waits for those that are on their way.
+ * statements but those of the rollback, and waits for those that are on their way.
  */
 function watchStatements(runner: QueryRunner): () => Promise<void> {
   const send = runner.query.bind(runner) as (...args: unknown[]) => Promise<never>;
+  const rollBack: unknown = runner.rollbackTransaction.bind(runner);
+  // The app's subscribers to a rollback use the same runner, so only the caller tells them apart.
+  const inRollback = new AsyncLocalStorage<boolean>();
   const running = new Set<Promise<unknown>>();
   let hasFailed = false;
 
-  runner.query = async (sql: string, ...rest: unknown[]) => {
-    if (hasFailed && sql !== 'ROLLBACK') {
+  runner.query = async (...args: unknown[]) => {
+    if (hasFailed && !inRollback.getStore()) {
       throw new Error('The transaction has failed, so this statement was not sent.');
     }
-    const statement = send(sql, ...rest);
+    const statement = send(...args);
     running.add(statement);
     return statement.finally(() => running.delete(statement));
   };
   return async () => {
     hasFailed = true;
     await Promise.allSettled(running);
+    runner.rollbackTransaction = () =>
+      inRollback.run(true, rollBack as () => Promise<void>).finally(() => {
+        inRollback.disable(); // Or it would slow down every promise in the app.
+      });
   };
 }

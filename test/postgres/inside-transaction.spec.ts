@@ -1,5 +1,6 @@
 // The code that an app writes around `spend`, inside the sample's `transaction`.
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { EventEmitter, once } from 'node:events';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { Orders } from '../../sample/shop/orders.service.js';
 import { Subscriptions } from '../../sample/shop/subscriptions.service.js';
@@ -65,6 +66,35 @@ describe('once the work has failed', () => {
     const insert = (manager) => manager.query("INSERT INTO hats (name) VALUES ('red')");
     await expect(together(insert, refuse)).rejects.toThrow('Sold out');
     expect(await stored()).toEqual({ coins: 100, hats: 0 });
+  });
+
+  test('a nested transaction that starts late lets no held statement through', async () => {
+    host.source.subscribers.push({
+      beforeQuery: async ({ query }) => query.startsWith('INSERT') && sleep(50),
+    });
+    const insert = (manager) => manager.query("INSERT INTO hats (name) VALUES ('red')");
+    const nested = (manager) => nextTurn().then(() => manager.transaction(saveHat));
+    await expect(together(insert, refuse, nested)).rejects.toThrow('Sold out');
+    expect(await stored()).toEqual({ coins: 100, hats: 0 });
+  });
+
+  test("the app's subscriber can use the connection around the rollback, and the work cannot", async () => {
+    const rolledBack = new EventEmitter();
+    let late;
+    host.source.subscribers.push({
+      beforeTransactionRollback: ({ queryRunner }) => queryRunner.query('SELECT 1'),
+      async afterTransactionRollback({ manager }) {
+        rolledBack.emit('done');
+        await manager.save(Hat, { name: 'of the subscriber' });
+      },
+    });
+    const failing = transaction(host.source, (manager) => {
+      late = once(rolledBack, 'done').then(() => manager.insert(Hat, { name: 'of the work' }));
+      return Promise.all([spend(101)(manager), late]);
+    });
+    await expect(failing).rejects.toThrow('Not enough coins');
+    expect(await db.rows('SELECT name FROM hats')).toEqual([{ name: 'of the subscriber' }]);
+    await expect(late).rejects.toThrow('The transaction has failed');
   });
 });
 
