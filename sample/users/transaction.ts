@@ -70,9 +70,11 @@ function watchStatements(runner: QueryRunner): () => Promise<void> {
   return async () => {
     hasFailed = true;
     await Promise.allSettled(running);
-    runner.rollbackTransaction = () =>
-      inRollback.run(true, rollBack as () => Promise<void>).finally(() => {
-        inRollback.disable(); // Or it would slow down every promise in the app.
+    runner.rollbackTransaction = () => {
+      const isOfSubscriber = inRollback.getStore();
+      return inRollback.run(true, rollBack as () => Promise<void>).finally(() => {
+        if (!isOfSubscriber) inRollback.disable(); // Or it would slow down every promise in the app.
       });
+    };
   };
 }

@@ -96,6 +96,18 @@ describe('once the work has failed', () => {
     expect(await db.rows('SELECT name FROM hats')).toEqual([{ name: 'of the subscriber' }]);
     await expect(late).rejects.toThrow('The transaction has failed');
   });
+
+  test("the app's subscriber can go on after a rollback of its own", async () => {
+    let rollbacks = 0;
+    host.source.subscribers.push({
+      async afterTransactionRollback({ manager }) {
+        if (++rollbacks > 1) return;
+        await manager.transaction(refuse).catch(() => saveHat(manager));
+      },
+    });
+    await expect(together(spend(101))).rejects.toThrow('Not enough coins');
+    expect(await stored()).toEqual({ coins: 100, hats: 1 });
+  });
 });
 
 test('a nested transaction that fails leaves the rest of the work to be stored', async () => {
