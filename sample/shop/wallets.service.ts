@@ -1,5 +1,5 @@
 import { ForbiddenException, HttpException, Injectable } from '@nestjs/common';
-import { DataSource, type EntityManager, MoreThanOrEqual } from 'typeorm';
+import { DataSource, type EntityManager } from 'typeorm';
 import { insertOnce, notDeleted, PLAIN_FIND, restore } from '../users/rows.js';
 import { transaction } from '../users/transaction.js';
 import type { Account } from '../users/users.service.js';
@@ -76,11 +76,12 @@ async function take(
   owner: Owner,
   coins: number,
 ): Promise<number | undefined> {
-  const enough = { ...owner, coins: MoreThanOrEqual(String(coins)) };
   const result = await manager
     .createQueryBuilder()
     .update(Wallet, { coins: () => `coins - ${coins}` })
-    .where({ ...enough, ...notDeleted(manager, Wallet) })
+    .where(owner)
+    // As text, since TypeORM 0.3.20 would give a find operator to a column's transformer.
+    .andWhere(`coins >= :coins AND ${notDeleted(manager, Wallet)}`, { coins })
     .returning('coins')
     .execute();
   const [wallet] = result.raw as Pick<Wallet, 'coins'>[];

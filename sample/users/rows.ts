@@ -1,10 +1,9 @@
-import {
-  type EntityManager,
-  type FindManyOptions,
-  type FindOptionsWhere,
-  IsNull,
-  type ObjectLiteral,
-  type ObjectType,
+import type {
+  EntityManager,
+  FindManyOptions,
+  FindOptionsWhere,
+  ObjectLiteral,
+  ObjectType,
 } from 'typeorm';
 
 /**
@@ -47,10 +46,9 @@ export function lockRow<Entity extends object>(
 }
 
 /** For the `where` of an update. Only a find leaves out soft-deleted rows by itself. */
-export function notDeleted(manager: EntityManager, entity: ObjectType<object>): ObjectLiteral {
+export function notDeleted(manager: EntityManager, entity: ObjectType<object>): string {
   const { deleteDateColumn } = manager.getRepository(entity).metadata;
-  const where: unknown = deleteDateColumn?.createValueMap(IsNull());
-  return where ?? {};
+  return deleteDateColumn ? `"${deleteDateColumn.databaseName}" IS NULL` : 'TRUE';
 }
 
 /** Undoes a soft delete, if you have given the entity a `@DeleteDateColumn()`. */

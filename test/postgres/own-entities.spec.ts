@@ -128,6 +128,21 @@ test("the app's listener can refuse a phone number with an error of its own", as
   expect(body.message).toBe('This number is blocked');
 });
 
+// TypeORM 0.3.20 would give it a find operator in place of a value, and every spend would fail.
+test("a spend's conditions do not go through the app's transformer", async () => {
+  const given = [];
+  const transformer = { to: (value) => (given.push(value), value), from: (value) => value };
+  const host = await startWith((prototype) =>
+    DeleteDateColumn({ name: 'deleted_at', transformer })(prototype, 'deleted'),
+  );
+  await host.send();
+  host.source.getMetadata(Wallet).findColumnWithPropertyName('coins').transformer = transformer;
+  given.length = 0;
+  expect(await spend(host, 10)).toBe(90);
+  // The new balance is an SQL expression, which TypeORM takes as a function.
+  expect(given.filter((value) => typeof value !== 'function')).toEqual([]);
+});
+
 describe('with soft deletes', () => {
   let host;
   const hide = (table) => db.query(`UPDATE ${table} SET deleted = now()`);
