@@ -11,6 +11,8 @@ import type { VkClientOptions } from './types.js';
 
 const BRIDGE_MS = 5000;
 const RETRY_MS = 300;
+/** Enough for a socket to try a launch and tell of the answer, with its longest pause before each. */
+const TRIAL_MS = 15_000;
 
 export interface Held extends Readonly<Term> {
   /** The last launch that has expired, even if it has been replaced since. */
@@ -80,6 +82,7 @@ export function keepLaunch(
   });
 
   const isOutlived = (): boolean => now() - term.arrivedAt > ttl;
+  const isOnTrial = (): boolean => now() < (term.trialEndsAt ?? -Infinity) && !term.isExpired;
   const isEnding = (): boolean => now() >= term.endsAt - margin;
   const hasFailedSince = (call: number): boolean => failedCall > call;
   const isNewer = (answer: string): boolean =>
@@ -155,7 +158,7 @@ export function keepLaunch(
   }
 
   async function get(): Promise<string> {
-    const isDue = isEnding() && Math.abs(Date.now() - pausedAt) >= pause;
+    const isDue = isEnding() && !isOnTrial() && Math.abs(Date.now() - pausedAt) >= pause;
     if (timer || !term.launch || term.isExpired || isDue) await refresh(calls);
     return term.launch;
   }
@@ -181,7 +184,12 @@ export function keepLaunch(
       const earlier = earlierTerm(term, now(), ttl);
       if (earlier) {
         term = earlier;
-        if (!willTry && now() >= term.endsAt) markExpired(term.launch);
+        const isOver = term.isExpired || now() >= term.endsAt;
+        if (isOver && willTry) {
+          // Only the server's answer to this launch tells a bad reply from a wrong key.
+          term.isExpired = false;
+          term.trialEndsAt = now() + TRIAL_MS;
+        } else if (isOver) markExpired(term.launch);
         if (!timer) take('');
       } else term.isInvalid = true;
     }
@@ -195,8 +203,10 @@ export function keepLaunch(
     held: () => ({ ...term, lastExpired, ttl, now }),
     handOut(refused, errorCode) {
       if (errorCode === INVALID) return Promise.resolve(goBack(refused, true) ?? '');
+      const wasOnTrial = isOnTrial();
       markRefused(refused);
-      if (isOutlived()) markExpired(term.launch);
+      if (wasOnTrial) report();
+      else if (isOutlived()) markExpired(term.launch);
       return get();
     },
     async replace(expired, since) {

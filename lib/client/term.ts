@@ -16,6 +16,8 @@ export interface Term {
   isExpired?: boolean;
   /** The server has said so, and there was nothing to go back to. Its key may be wrong. */
   isInvalid?: boolean;
+  /** The client has gone back to it. Until this time, only the server can call it expired. */
+  trialEndsAt?: number;
   /** `onExpired` has been called for it. */
   isReported?: boolean;
 }

@@ -5,9 +5,10 @@ import { ApolloDriver } from '@nestjs/apollo';
 import request from 'supertest';
 import WebSocket from 'ws';
 import { ADAPTERS, boot } from '../support/apps.js';
+import { skip } from '../support/chat-app.js';
 import { clientsOf, until } from '../support/client.js';
 import { bootGraphql } from '../support/graphql-app.js';
-import { APP, forged } from '../support/launches.js';
+import { APP, forged, HOUR, pairsOf } from '../support/launches.js';
 import { NewsResolver } from '../support/news.resolver.js';
 import { examplesOf } from '../support/recipes.js';
 
@@ -108,6 +109,17 @@ describe('a subscription', () => {
     expect(results).toEqual([NEWS, NEWS, NEWS, { done: true }, { done: true }]);
     expect(sockets.size).toBe(3);
     await Promise.all(all.map(({ events }) => events.return()));
+  });
+
+  test('gives the caller the refusal of a wrong key, also after the TTL', async () => {
+    const signedByVk = async () => pairsOf(forged({ vk_ts: new Date(Date.now()) }).query);
+    const vk = client({ launch: forged().query }, signedByVk);
+    use(vk);
+    skip(2 * HOUR);
+    const refused = subscribe('subscription { news }');
+    expect(JSON.stringify(await refused.next())).toContain('VK_LAUNCH_INVALID');
+    await refused.return();
+    expect([vk.send.mock.calls.length, vk.onExpired.mock.calls]).toEqual([1, []]);
   });
 
   test('gives the caller any other refusal or error', async () => {

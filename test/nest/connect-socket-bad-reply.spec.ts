@@ -77,3 +77,24 @@ test.each([
   expect([chat.handshakes.length, chat.device.timers.size]).toEqual([handshakes, 0]);
   expect([online(), page.reports]).toEqual([[], 0]);
 });
+
+test('with a wrong key on the server, a first connection after the TTL stays down too', async () => {
+  const page = chat.open({ launch: forged().query });
+  page.bridge = async () => pairsOf(forged({ vk_ts: new Date(Date.now()) }).query);
+  skip(2 * HOUR);
+  start(page);
+  await until(() => chat.handshakes.length === 2 && chat.device.timers.size === 0);
+  expect([online(), page.asked, page.reports]).toEqual([[], 1, 0]);
+});
+
+test('so does a socket that has been renewed, when the key turns wrong', async () => {
+  const page = chat.open({ launch: ago(2 * HOUR).query, ttlSeconds: Infinity });
+  const { socket } = await connected(page);
+  const data = { statusCode: 401, errorCode: 'VK_LAUNCH_INVALID' };
+  chat.hasMiddleware = false;
+  chat.rooms['/'].use((_, go) => go(Object.assign(new Error('Unauthorized'), { data })));
+  socket.io.engine.close();
+  await until(() => chat.handshakes.length === 4 && chat.device.timers.size === 0);
+  const [expired, fresh] = launches();
+  expect([launches(), page.reports]).toEqual([[expired, fresh, fresh, expired], 0]);
+});

@@ -102,6 +102,7 @@ export function socketLaunch(vk: VkClient): SocketLaunch {
       // With no launch of the page's own, only a second refusal tells a wrong key from a bad reply.
       isDropped = earlier === '' ? !wasLeftEmpty : !!earlier;
       if (earlier === '') wasLeftEmpty = true;
+      if (earlier === refused) refused = undefined; // The server's key may have changed since.
       return isDropped;
     },
     markDue(fresh) {
