@@ -160,6 +160,7 @@ export function keepLaunch(
   async function get(): Promise<string> {
     const isDue = isEnding() && !isOnTrial() && Math.abs(Date.now() - pausedAt) >= pause;
     if (timer || !term.launch || term.isExpired || isDue) await refresh(calls);
+    term.isSent = true;
     return term.launch;
   }
 
@@ -182,18 +183,21 @@ export function keepLaunch(
   function goBack(invalid: string | undefined, willTry: boolean): string | undefined {
     if (invalid && invalid === term.launch) {
       const earlier = earlierTerm(term, now(), ttl);
-      if (earlier) {
-        term = earlier;
-        const isOver = term.isExpired || now() >= term.endsAt;
-        if (isOver && willTry) {
-          // Only the server's answer to this launch tells a bad reply from a wrong key.
-          term.isExpired = false;
-          term.trialEndsAt = now() + TRIAL_MS;
-        } else if (isOver) markExpired(term.launch);
-        if (!timer) take('');
-      } else term.isInvalid = true;
+      if (earlier) resume(earlier, willTry);
+      else term.isInvalid = true;
     }
     return term.isInvalid ? undefined : term.launch;
+  }
+
+  /** Only the server's answer to the earlier launch tells a bad reply from a wrong key. */
+  function resume(earlier: Term, willTry: boolean): void {
+    const isOver = earlier.isExpired || now() >= earlier.endsAt;
+    term = earlier;
+    term.isExpired = false;
+    if (isOver && willTry) term.trialEndsAt = now() + TRIAL_MS;
+    else if (isOver && term.isSent) markExpired(term.launch);
+    if (!timer) take('');
+    if (isOver && !willTry) pause = 0;
   }
 
   return {

@@ -12,6 +12,8 @@ export interface Term {
   readonly endsAt: number;
   /** What to go back to, since a reply of the bridge may not match its own `sign`. */
   readonly earlier?: Term | undefined;
+  /** It has been given out for a call, so a wrong key on the server would have shown. */
+  isSent?: boolean;
   /** The server has said so, or it has been held for longer than the TTL. */
   isExpired?: boolean;
   /** The server has said so, and there was nothing to go back to. Its key may be wrong. */

@@ -52,6 +52,7 @@ const { client } = clientsOf(() => server.url);
 const now = () => ({ vk_ts: new Date(Date.now()) });
 const good = () => fresh(now());
 const bad = () => spoilt(now());
+const signedByVk = async () => pairsOf(forged(now()).query);
 const without = (key) => async () => ({ ...(await good()), [key]: undefined });
 const statusOf = async ({ fetch }) => (await fetch('/me')).status;
 
@@ -133,16 +134,32 @@ describe.each([
   ])('the next call recovers, where the earlier launch is %s', async (_, age, reports) => {
     const vk = badOnce();
     const ask = async () => (await vk.fetch(...call)).text();
+    await ask();
+    requests = 0;
     skip(age);
     expect([await ask(), requests]).toEqual([expect.stringContaining('VK_LAUNCH_INVALID'), hops]);
     expect(await ask()).toContain(':42');
     expect(vk.onExpired).toHaveBeenCalledTimes(reports);
   });
+
+  test("the next call recovers, where the page's launch was too old to be sent", async () => {
+    const vk = badOnce({ launch: ago(2 * HOUR).query });
+    const ask = async () => (await vk.fetch(...call)).text();
+    expect(await ask()).toContain('VK_LAUNCH_INVALID');
+    expect(await ask()).toContain(':42');
+  });
+
+  test('a wrong key on the server causes no onExpired', async () => {
+    const vk = client({ launch: forged().query }, signedByVk);
+    skip(2 * HOUR);
+    for (let i = 0; i < 3; i++) {
+      expect(await (await vk.fetch(...call)).text()).toContain('VK_LAUNCH_INVALID');
+    }
+    expect(vk.onExpired).not.toHaveBeenCalled();
+  });
 });
 
 describe('with a wrong key on the server', () => {
-  const signedByVk = async () => pairsOf(forged(now()).query);
-
   test.each([0, DUE, 2 * HOUR])('a launch of %d ms gets a 401, and no onExpired', async (age) => {
     const vk = client({ launch: forged().query }, signedByVk);
     skip(age);
