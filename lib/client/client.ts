@@ -18,6 +18,8 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
   const keeper = keepLaunch(options, options.launch ?? page()?.search ?? '');
   const header = options.header?.trim() || 'authorization';
   const isStandard = header.toLowerCase() === 'authorization';
+  /** Of replies that the caller already has, and that may hold a refusal. */
+  const reads = new Set<Promise<unknown>>();
 
   function send(request: Request, launch: string): Promise<Response> {
     if (launch) request.headers.set(header, isStandard ? `Bearer ${launch}` : launch);
@@ -41,6 +43,8 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
     });
     if (!isOwn) return fetch(request);
 
+    // The caller may have read its copy of a refusal a moment before the client.
+    if (reads.size > 0) await forOneTurn(Promise.all(reads));
     const since = keeper.calls();
     const sent = await unlessAborted(keeper.get(), request.signal);
     const response = await send(request.clone(), sent);
@@ -50,7 +54,11 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
     if (response.status !== 401) {
       if (sent && (seemsExpired || (await isGraphql(request, init?.body)))) {
         // The caller does not wait for this, since the body may be a stream.
-        void refusalInErrors(response).then((refusal) => refusal && otherLaunch(refusal));
+        const read: Promise<void> = refusalInErrors(response).then((refusal) => {
+          reads.delete(read);
+          if (refusal) void otherLaunch(refusal);
+        });
+        reads.add(read);
       }
       return response;
     }
@@ -67,6 +75,17 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
 
   keepers.set(keeper.handOut, keeper);
   return { getLaunch: keeper.handOut, fetch: fetchWithLaunch };
+}
+
+/** Waits for the work, but no longer than for one turn of the event loop. */
+function forOneTurn(work: Promise<unknown>): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve);
+    void work.then(() => {
+      clearTimeout(timer);
+      resolve();
+    });
+  });
 }
 
 function unlessAborted<Value>(work: Promise<Value>, signal: AbortSignal): Promise<Value> {

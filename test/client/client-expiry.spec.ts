@@ -197,8 +197,8 @@ describe('with a plain server', () => {
     const { fetch, send } = client(options);
     const ask = async () => (await fetch(new Request(`${plain.url}/api`, post(body)))).json();
     expect([await ask(), clone.mock.calls.length]).toEqual([{ errors: expect.any(Array) }, copies]);
-    await until(() => send.mock.calls.length === copies); // The copy is read in the background.
     expect((await ask()).data).toBe(copies ? 42 : undefined);
+    expect(send).toHaveBeenCalledTimes(copies);
   });
 
   test('a stream of JSON lines that is still being sent is not read for a query', async () => {
@@ -210,6 +210,22 @@ describe('with a plain server', () => {
     const response = await client({ baseUrl: plain.url }).fetch('/lines', init);
     // The one copy is for a repeat.
     expect([await response.text(), clone.mock.calls.length]).toEqual(['early', 1]);
+  });
+
+  test('a GraphQL reply that has not ended holds up no other request', async () => {
+    let unfinished;
+    plain = await serve((_, response) => {
+      response.writeHead(200, { 'Content-Type': 'application/json', 'Content-Length': 2 });
+      if (unfinished) response.end('{}');
+      else (unfinished = response).write('{');
+    });
+    const { fetch } = client({ baseUrl: plain.url });
+    const givesUp = jest.spyOn(ReadableStreamDefaultReader.prototype, 'cancel');
+    const first = await fetch('/graphql');
+    const second = await fetch('/me');
+    expect([await second.json(), givesUp.mock.calls]).toEqual([{}, []]);
+    unfinished.end('}');
+    expect(await first.json()).toEqual({});
   });
 
   test('a large body reaches the caller whole', async () => {
