@@ -4,10 +4,10 @@ import { ApolloDriver } from '@nestjs/apollo';
 import { Catch, Controller, Get, Redirect, UseFilters } from '@nestjs/common';
 import { VkLaunch, VkPublic } from 'nestjs-vk-auth';
 import { skip } from '../support/chat-app.js';
-import { ago, clientsOf, failing, fresh, spoilt } from '../support/client.js';
+import { ago, clientsOf, failing, fresh, ofAnotherKey, spoilt } from '../support/client.js';
 import { newDevice } from '../support/device.js';
 import { bootGraphql } from '../support/graphql-app.js';
-import { forged, HOUR, pairsOf } from '../support/launches.js';
+import { forged, HOUR } from '../support/launches.js';
 import { times } from '../support/shop.js';
 
 const DUE = 3_550_000;
@@ -52,7 +52,6 @@ const { client } = clientsOf(() => server.url);
 const now = () => ({ vk_ts: new Date(Date.now()) });
 const good = () => fresh(now());
 const bad = () => spoilt(now());
-const signedByVk = async () => pairsOf(forged(now()).query);
 const without = (key) => async () => ({ ...(await good()), [key]: undefined });
 const statusOf = async ({ fetch }) => (await fetch('/me')).status;
 
@@ -150,7 +149,7 @@ describe.each([
   });
 
   test('a wrong key on the server causes no onExpired', async () => {
-    const vk = client({ launch: forged().query }, signedByVk);
+    const vk = client({ launch: forged().query }, ofAnotherKey);
     skip(2 * HOUR);
     for (let i = 0; i < 3; i++) {
       expect(await (await vk.fetch(...call)).text()).toContain('VK_LAUNCH_INVALID');
@@ -161,7 +160,7 @@ describe.each([
 
 describe('with a wrong key on the server', () => {
   test.each([0, DUE, 2 * HOUR])('a launch of %d ms gets a 401, and no onExpired', async (age) => {
-    const vk = client({ launch: forged().query }, signedByVk);
+    const vk = client({ launch: forged().query }, ofAnotherKey);
     skip(age);
     for (let i = 0; i < 3; i++) expect(await statusOf(vk)).toBe(401);
     expect([requests, vk.send.mock.calls.length]).toEqual(age ? [4, 1] : [3, 0]);

@@ -6,9 +6,9 @@ import request from 'supertest';
 import WebSocket from 'ws';
 import { ADAPTERS, boot } from '../support/apps.js';
 import { skip } from '../support/chat-app.js';
-import { clientsOf, until } from '../support/client.js';
+import { clientsOf, ofAnotherKey, until } from '../support/client.js';
 import { bootGraphql } from '../support/graphql-app.js';
-import { APP, forged, HOUR, pairsOf } from '../support/launches.js';
+import { APP, forged, HOUR } from '../support/launches.js';
 import { NewsResolver } from '../support/news.resolver.js';
 import { examplesOf } from '../support/recipes.js';
 
@@ -112,8 +112,7 @@ describe('a subscription', () => {
   });
 
   test('gives the caller the refusal of a wrong key, also after the TTL', async () => {
-    const signedByVk = async () => pairsOf(forged({ vk_ts: new Date(Date.now()) }).query);
-    const vk = client({ launch: forged().query }, signedByVk);
+    const vk = client({ launch: forged().query }, ofAnotherKey);
     use(vk);
     skip(2 * HOUR);
     const refused = subscribe('subscription { news }');

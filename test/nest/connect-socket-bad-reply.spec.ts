@@ -2,8 +2,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { next, signedNow, skip } from '../support/chat-app.js';
 import { chat, connected, online, say, start, useChat } from '../support/chat-sockets.js';
-import { ago, spoilt, until } from '../support/client.js';
-import { forged, HOUR, pairsOf } from '../support/launches.js';
+import { ago, ofAnotherKey, spoilt, until } from '../support/client.js';
+import { forged, HOUR } from '../support/launches.js';
 
 useChat();
 
@@ -70,7 +70,7 @@ test.each([
   ['no launch', () => '', 2],
 ])('with a wrong key on the server and %s, it stays down', async (_, launch, handshakes) => {
   const page = chat.open({ launch: launch() });
-  page.bridge = async () => pairsOf(forged().query);
+  page.bridge = ofAnotherKey;
   start(page);
   await until(() => chat.handshakes.length === handshakes && chat.device.timers.size === 0);
   await sleep(300);
@@ -80,7 +80,7 @@ test.each([
 
 test('with a wrong key on the server, a first connection after the TTL stays down too', async () => {
   const page = chat.open({ launch: forged().query });
-  page.bridge = async () => pairsOf(forged({ vk_ts: new Date(Date.now()) }).query);
+  page.bridge = ofAnotherKey;
   skip(2 * HOUR);
   start(page);
   await until(() => chat.handshakes.length === 2 && chat.device.timers.size === 0);

@@ -1,13 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { jest } from '@jest/globals';
 import { createVkClient } from 'nestjs-vk-auth/client';
-import { expired, launch, pairsOf } from './launches.js';
+import { expired, forged, launch, pairsOf } from './launches.js';
 
 // How a bridge may answer.
 export const fresh = async (overrides = {}) => pairsOf(launch(overrides).query);
 export const failing = () => Promise.reject({ error_type: 'client_error' });
 /** A reply that does not match its own `sign`. */
 export const spoilt = async (overrides = {}) => ({ ...(await fresh(overrides)), vk_unsigned: 1 });
+/** A good reply, as a server with the wrong key sees it. */
+export const ofAnotherKey = async () => pairsOf(forged({ vk_ts: new Date(Date.now()) }).query);
 export const silent = () => new Promise(() => {});
 
 export async function until(condition) {
