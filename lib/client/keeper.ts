@@ -33,12 +33,13 @@ export interface Keeper {
   readonly handOut: (refused?: string, errorCode?: unknown) => Promise<string>;
   /** Takes the server's word that this launch has expired. Gives another, or nothing. */
   replace(expired: string, since: number): Promise<string>;
-  /** The same where the bridge has only just given it, and so has nothing better. */
+  /** The same after a repeated request, where the bridge has only just been asked. */
   giveUp(expired: string): void;
   /**
    * Takes the server's word that this launch is invalid, which fails the call that brought it. Gives
    * the launch held before, which may be empty, or `undefined` if the server has refused that too.
-   * Unless the caller will try that launch, the clock decides whether it has expired.
+   * If the caller will try that launch, the server decides whether it has expired. If not, the clock
+   * does, but only for a launch that has been sent.
    */
   goBack(invalid: string, willTry: boolean): string | undefined;
   /** A guess by a reply's `Date` header or, without one, by the device's clock. */
