@@ -5,6 +5,7 @@ import type { Headers, Transport } from './transport.js';
 // A symbol, which nothing that a client sends can carry. A WeakMap with a key for every request
 // would slow the garbage collector down.
 const KEPT = Symbol('nestjs-vk-auth');
+const EXPOSED = 'Access-Control-Expose-Headers';
 
 interface Request {
   headers: Headers;
@@ -18,6 +19,7 @@ interface Request {
 
 interface Response {
   header?(name: string, value: string): unknown;
+  getHeader?(name: string): string | string[] | undefined;
 }
 
 export function isRequest(value: unknown): value is Request {
@@ -46,6 +48,15 @@ export function keepOnRequest(request: Request, caller: Caller | undefined): voi
 // Not switchToHttp(), which builds three closures on each use.
 const requestOf = (host: ArgumentsHost): Request => host.getArgByIndex(0);
 
+/** The client tells the guard's 401 from a handler's by this header, so CORS must not hide it. */
+function challenge(host: ArgumentsHost): void {
+  const response = host.getArgByIndex<Response | undefined>(1);
+  response?.header?.('WWW-Authenticate', 'Bearer');
+  if (!requestOf(host).headers.origin) return;
+  const exposed = response?.getHeader?.(EXPOSED) ?? [];
+  response?.header?.(EXPOSED, [exposed, 'WWW-Authenticate'].flat().join(', '));
+}
+
 /** Express and Fastify. */
 export const http: Transport = {
   credential: (context, header) => requestOf(context).headers[header],
@@ -59,9 +70,7 @@ export const http: Transport = {
   },
   argument: (context, name) => requestOf(context).params?.[name],
   refuse(context, exception) {
-    if (exception.getStatus() === 401) {
-      context.getArgByIndex<Response | undefined>(1)?.header?.('WWW-Authenticate', 'Bearer');
-    }
+    if (exception.getStatus() === 401) challenge(context);
     throw exception;
   },
 };

@@ -29,14 +29,18 @@ beforeAll(async () => {
   ({ allowFrontEnd } = await example('cors'));
 });
 
-test.each(ADAPTERS)('a page on another origin can use every method on %s', async (adapter) => {
+async function start(adapter) {
   jest.replaceProperty(process, 'env', { ...process.env, ...APP_ENV });
   const metadata = { imports: [VkAuthModule.forRoot(APP)], controllers: [MethodController] };
   const appOptions = { forceCloseConnections: true };
   const server = await boot(metadata, { adapter, appOptions, prepare: allowFrontEnd });
   kept({ stop: server.close });
   await page.goto(front.url);
+  return server;
+}
 
+test.each(ADAPTERS)('a page on another origin can use every method on %s', async (adapter) => {
+  const server = await start(adapter);
   const replies = [];
   for (const method of METHODS) {
     const call = { url: `${server.url}/method`, method, headers: headersOf(launch()) };
@@ -44,4 +48,13 @@ test.each(ADAPTERS)('a page on another origin can use every method on %s', async
     replies.push(await reply.catch(() => 'blocked'));
   }
   expect(replies).toEqual(METHODS);
+});
+
+test.each(ADAPTERS)("such a page can tell the guard's 401 by its header on %s", async (adapter) => {
+  const server = await start(adapter);
+  const headers = await page.evaluate(
+    async (url) => Object.fromEntries((await fetch(url)).headers),
+    `${server.url}/method`,
+  );
+  expect(headers).toMatchObject({ 'www-authenticate': 'Bearer', date: expect.any(String) });
 });
