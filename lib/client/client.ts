@@ -20,10 +20,14 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
   const isStandard = header.toLowerCase() === 'authorization';
   /** Of replies that the caller already has, and that may hold a refusal. */
   const reads = new Set<Promise<unknown>>();
+  /** The last launch that a request has succeeded with. */
+  let served: string | undefined;
 
-  function send(request: Request, launch: string): Promise<Response> {
+  async function send(request: Request, launch: string): Promise<Response> {
     if (launch) request.headers.set(header, isStandard ? `Bearer ${launch}` : launch);
-    return fetch(request);
+    const response = await fetch(request);
+    if (response.ok) served = launch;
+    return response;
   }
 
   async function fetchWithLaunch(
@@ -63,11 +67,11 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
       return response;
     }
 
-    const refusal = await refusalIn401(response, seemsExpired);
+    const refusal = await refusalIn401(response, seemsExpired, sent === served);
     const other = refusal && (await unlessAborted(otherLaunch(refusal), request.signal));
     if (!other || !refusal.canRepeat) return response;
     const second = await send(request, other);
-    const again = second.status === 401 && (await refusalIn401(second, false));
+    const again = second.status === 401 && (await refusalIn401(second, false, other === served));
     if (again && again.code === EXPIRED) keeper.giveUp(other);
     else if (again) keeper.goBack(other, false);
     return second;

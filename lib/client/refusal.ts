@@ -39,9 +39,13 @@ const hasType = ({ headers }: Message, type: RegExp): boolean =>
 export async function refusalIn401(
   response: Response,
   seemsExpired: boolean,
+  wasServed: boolean,
 ): Promise<Refusal | undefined> {
   const text = await peek(response);
   const code = CODES.find((one) => text.includes(`"${one}"`));
+  // A handler may say this of some other launch. Neither sign of that is enough alone: a public
+  // route serves a bad launch too, and a proxy may drop the guard's header.
+  if (code === INVALID && wasServed && !response.headers.has('www-authenticate')) return undefined;
   const body = code && parse(text);
   // Before a redirect, the request may have had its effect.
   if (body) return { code, canRepeat: body.errorCode === code && !response.redirected };

@@ -2,12 +2,12 @@
 import { jest } from '@jest/globals';
 import { ApolloDriver } from '@nestjs/apollo';
 import { Catch, Controller, Get, Redirect, UseFilters } from '@nestjs/common';
-import { VkLaunch, VkPublic } from 'nestjs-vk-auth';
+import { VkLaunch, VkLaunchException, VkPublic } from 'nestjs-vk-auth';
 import { skip } from '../support/chat-app.js';
 import { ago, clientsOf, failing, fresh, ofAnotherKey, spoilt } from '../support/client.js';
 import { newDevice } from '../support/device.js';
 import { bootGraphql } from '../support/graphql-app.js';
-import { forged, HOUR } from '../support/launches.js';
+import { forged, HOUR, INVALID } from '../support/launches.js';
 import { times } from '../support/shop.js';
 
 const DUE = 3_550_000;
@@ -38,6 +38,16 @@ class MeController {
   @VkPublic()
   @Redirect('/me', 303)
   done() {}
+
+  @Get('open')
+  @VkPublic()
+  open() {}
+
+  @Get('invitation')
+  invitation() {
+    handled++;
+    throw new VkLaunchException('bad_signature');
+  }
 }
 
 beforeAll(async () => {
@@ -114,6 +124,43 @@ test.each([
 test('where the page has no launch, the next request asks again', async () => {
   const vk = badOnce({ launch: '' });
   expect([await statusOf(vk), await statusOf(vk), requests]).toEqual([401, 200, 2]);
+});
+
+test('a public route that has answered does not hide a bad reply', async () => {
+  const vk = badOnce();
+  skip(DUE);
+  expect((await vk.fetch('/open')).status).toBe(200);
+  expect([await statusOf(vk), handled, requests]).toEqual([200, 1, 3]);
+});
+
+test.each([
+  ['still good', DUE],
+  ['expired', 2 * HOUR],
+])("a handler's own 401 changes nothing, where the earlier launch is %s", async (_, age) => {
+  const vk = client({}, good);
+  skip(age);
+  expect(await statusOf(vk)).toBe(200);
+  const renewed = await vk.getLaunch();
+  vk.send.mockImplementation(failing);
+
+  requests = handled = 0;
+  for (let i = 0; i < 2; i++) expect(await (await vk.fetch('/invitation')).json()).toEqual(INVALID);
+  expect([handled, requests]).toEqual([2, 2]);
+  skip(HOUR / 2);
+  expect([await statusOf(vk), await vk.getLaunch()]).toEqual([200, renewed]);
+  expect([vk.send.mock.calls.length, vk.onExpired.mock.calls]).toEqual([1, []]);
+});
+
+test('a bad reply is noticed behind a proxy that drops WWW-Authenticate', async () => {
+  const direct = globalThis.fetch;
+  const proxy = jest.spyOn(globalThis, 'fetch').mockImplementation(async (request) => {
+    const response = await direct(request);
+    return new Response(response.body, { status: response.status });
+  });
+  const vk = badOnce();
+  expect(await statusOf(vk)).toBe(200);
+  skip(DUE);
+  expect([await statusOf(vk), handled, proxy.mock.calls.length]).toEqual([200, 2, 3]);
 });
 
 const GRAPHQL = {
