@@ -1,4 +1,4 @@
-import type { ArgumentsHost } from '@nestjs/common';
+import type { ArgumentsHost, HttpException } from '@nestjs/common';
 import type { Caller } from './caller.js';
 import type { Headers, Transport } from './transport.js';
 
@@ -48,11 +48,14 @@ export function keepOnRequest(request: Request, caller: Caller | undefined): voi
 // Not switchToHttp(), which builds three closures on each use.
 const requestOf = (host: ArgumentsHost): Request => host.getArgByIndex(0);
 
-/** The client tells the guard's 401 from a handler's by this header, so CORS must not hide it. */
-function challenge(host: ArgumentsHost): void {
+function challenge(host: ArgumentsHost, exception: HttpException): void {
   const response = host.getArgByIndex<Response | undefined>(1);
   response?.header?.('WWW-Authenticate', 'Bearer');
-  if (!requestOf(host).headers.origin) return;
+
+  // By that header the client tells the guard's VK_LAUNCH_INVALID from a handler's, so CORS must
+  // not hide it. No other reply is touched, since this may displace a list that the app sets later.
+  const { errorCode } = exception.getResponse() as { errorCode?: string };
+  if (errorCode !== 'VK_LAUNCH_INVALID' || !requestOf(host).headers.origin) return;
   const exposed = response?.getHeader?.(EXPOSED) ?? [];
   response?.header?.(EXPOSED, [exposed, 'WWW-Authenticate'].flat().join(', '));
 }
@@ -70,7 +73,7 @@ export const http: Transport = {
   },
   argument: (context, name) => requestOf(context).params?.[name],
   refuse(context, exception) {
-    if (exception.getStatus() === 401) challenge(context);
+    if (exception.getStatus() === 401) challenge(context, exception);
     throw exception;
   },
 };

@@ -112,7 +112,7 @@ describe.each(ADAPTERS)('%s', (adapter) => {
     await server.get(`/me?${launch().query}`).expect(401, INVALID);
   });
 
-  test('exposes WWW-Authenticate on a 401 to a page, and allows no origin', async () => {
+  test('exposes WWW-Authenticate to a page for an invalid launch alone, and allows no origin', async () => {
     await start();
     const exposed = 'access-control-expose-headers';
     const origin = 'https://app.example';
@@ -120,8 +120,9 @@ describe.each(ADAPTERS)('%s', (adapter) => {
     expect(headers[exposed]).toBe('WWW-Authenticate');
     expect(headers).not.toHaveProperty('access-control-allow-origin');
     expect((await server.get('/me')).headers).not.toHaveProperty(exposed);
-    const admitted = await server.get('/me', launch()).set({ origin }).expect(200);
-    expect(admitted.headers).not.toHaveProperty(exposed);
+    for (const other of [launch(), expired()]) {
+      expect((await server.get('/me', other).set({ origin })).headers).not.toHaveProperty(exposed);
+    }
   });
 
   test('verifies once, and shares the params with what runs after it', async () => {
