@@ -19,14 +19,15 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
   const header = options.header?.trim() || 'authorization';
   const isStandard = header.toLowerCase() === 'authorization';
   /** Of replies that the caller already has, and that may hold a refusal. */
-  const reads = new Set<Promise<unknown>>();
-  /** The last launch that a request has succeeded with. */
-  let served: string | undefined;
+  const reads = new Set<
+    Promise<unknown>
+  >(); /** The launches that have had a reply other than a 401. */
+  const served = new Set<string>();
 
   async function send(request: Request, launch: string): Promise<Response> {
     if (launch) request.headers.set(header, isStandard ? `Bearer ${launch}` : launch);
     const response = await fetch(request);
-    if (response.ok) served = launch;
+    if (response.status !== 401) served.add(launch);
     return response;
   }
 
@@ -67,11 +68,11 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
       return response;
     }
 
-    const refusal = await refusalIn401(response, seemsExpired, sent === served);
+    const refusal = await refusalIn401(response, seemsExpired, served.has(sent));
     const other = refusal && (await unlessAborted(otherLaunch(refusal), request.signal));
     if (!other || !refusal.canRepeat) return response;
     const second = await send(request, other);
-    const again = second.status === 401 && (await refusalIn401(second, false, other === served));
+    const again = second.status === 401 && (await refusalIn401(second, false, served.has(other)));
     if (again && again.code === EXPIRED) keeper.giveUp(other);
     else if (again) keeper.goBack(other, false);
     return second;

@@ -4,7 +4,7 @@ import { ApolloDriver } from '@nestjs/apollo';
 import { Catch, Controller, Get, Redirect, UseFilters } from '@nestjs/common';
 import { VkLaunch, VkLaunchException, VkPublic } from 'nestjs-vk-auth';
 import { skip } from '../support/chat-app.js';
-import { ago, clientsOf, failing, fresh, ofAnotherKey, spoilt } from '../support/client.js';
+import { ago, clientsOf, failing, fresh, ofAnotherKey, spoilt, until } from '../support/client.js';
 import { newDevice } from '../support/device.js';
 import { bootGraphql } from '../support/graphql-app.js';
 import { forged, HOUR, INVALID } from '../support/launches.js';
@@ -149,6 +149,28 @@ test.each([
   skip(HOUR / 2);
   expect([await statusOf(vk), await vk.getLaunch()]).toEqual([200, renewed]);
   expect([vk.send.mock.calls.length, vk.onExpired.mock.calls]).toEqual([1, []]);
+});
+
+test("a handler's own 401 is not repeated, where replies cross a renewal", async () => {
+  const vk = client({}, good);
+  expect(await statusOf(vk)).toBe(200);
+  const direct = globalThis.fetch;
+  const held = [];
+  const late = async (request) => {
+    const response = await direct(request);
+    return new Promise((resolve) => held.push(() => resolve(response)));
+  };
+  skip(DUE - 20_000);
+  jest.spyOn(globalThis, 'fetch').mockImplementationOnce(late).mockImplementationOnce(late);
+  const slow = Promise.all([vk.fetch('/me'), vk.fetch('/invitation')]);
+  await until(() => held.length === 2);
+  skip(20_000);
+  expect([(await vk.fetch('/nowhere')).status, vk.send.mock.calls.length]).toEqual([404, 1]);
+
+  requests = 0;
+  for (const release of held) release();
+  await slow;
+  expect([(await vk.fetch('/invitation')).status, requests]).toEqual([401, 1]);
 });
 
 test('a bad reply is noticed behind a proxy that drops WWW-Authenticate', async () => {
