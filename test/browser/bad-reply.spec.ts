@@ -1,6 +1,6 @@
 // The manual's front-end examples, where the bridge's first reply does not match its own sign.
 import { Controller, Get } from '@nestjs/common';
-import { VkLaunch } from 'nestjs-vk-auth';
+import { VkLaunch, VkLaunchException, VkPublic } from 'nestjs-vk-auth';
 import { log, openApp, page, spoilNextReply, startPackedDev } from '../support/browser.js';
 import { CALLS, startFrontEnd } from '../support/front-end.js';
 import { APP_ENV } from '../support/launches.js';
@@ -11,14 +11,25 @@ class MeController {
   me(@VkLaunch('vk_user_id') id) {
     return { id };
   }
+
+  @Get('open')
+  @VkPublic()
+  open() {}
+
+  @Get('invitation')
+  invitation() {
+    invitations++;
+    throw new VkLaunchException('bad_signature');
+  }
 }
 
-let dev, front, alerts;
+let dev, front, alerts, invitations;
 beforeAll(async () => {
   ({ dev, front } = await startFrontEnd('build/recipes/bad-reply', MeController));
 });
 beforeEach(async () => {
   alerts = [];
+  invitations = 0;
   await page.exposeFunction('alert', (words) => alerts.push(words));
 });
 
@@ -58,6 +69,28 @@ test.each([
   const app = await openAged(kind, 7200);
   expect([await twice(app, kind), isSpoilt()]).toEqual([ids, true]);
   expect(alerts.length).toBeLessThan(2);
+});
+
+describe.each([
+  ['fetch', 'examples.vk.fetch'],
+  ['axios', 'examples.http.get'],
+])('%s', (kind, get) => {
+  const visit = (app, path) => app.evaluate(`${get}('${path}').then(() => {}, () => {})`);
+
+  test('notices a bad reply after a public route has answered', async () => {
+    const isSpoilt = await spoilNextReply();
+    const app = await openAged(kind, 3541);
+    await visit(app, '/me/open');
+    expect([isSpoilt(), await twice(app, kind)]).toEqual([true, [42, 42]]);
+  });
+
+  test.each([3541, 7200])("leaves a handler's own 401 alone, at %d s", async (seconds) => {
+    const app = await openAged(kind, seconds);
+    await visit(app, '/me');
+    await visit(app, '/me/invitation');
+    expect([await twice(app, kind), invitations, alerts]).toEqual([[42, 42], 1, []]);
+    expect((await log()).match(/VKWebAppGetLaunchParams/g)).toHaveLength(1);
+  });
 });
 
 test.each(['fetch', 'axios', 'subscription'])(
