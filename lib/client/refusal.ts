@@ -43,9 +43,10 @@ export async function refusalIn401(
 ): Promise<Refusal | undefined> {
   const text = await peek(response);
   const code = CODES.find((one) => text.includes(`"${one}"`));
-  // A handler may say this of some other launch. Neither sign of that is enough alone: a public
-  // route serves a bad launch too, and a proxy may drop the guard's header.
-  if (code === INVALID && wasServed && !response.headers.has('www-authenticate')) return undefined;
+  if (code === INVALID && !response.headers.has('www-authenticate')) {
+    // Either a handler says this of some other launch, or a proxy has dropped the guard's header.
+    return wasServed ? undefined : { code, canRepeat: false };
+  }
   const body = code && parse(text);
   // Before a redirect, the request may have had its effect.
   if (body) return { code, canRepeat: body.errorCode === code && !response.redirected };

@@ -84,6 +84,12 @@ describe.each([
     expect([isSpoilt(), await twice(app, kind)]).toEqual([true, [42, 42]]);
   });
 
+  test("does not repeat a handler's own 401 that is the first reply to a launch", async () => {
+    const app = await openAged(kind, 3541);
+    await visit(app, '/me/invitation');
+    expect([await twice(app, kind), invitations, alerts]).toEqual([[42, 42], 1, []]);
+  });
+
   test.each([3541, 7200])("leaves a handler's own 401 alone, at %d s", async (seconds) => {
     const app = await openAged(kind, seconds);
     await visit(app, '/me');

@@ -173,16 +173,23 @@ test("a handler's own 401 is not repeated, where replies cross a renewal", async
   expect([(await vk.fetch('/invitation')).status, requests]).toEqual([401, 1]);
 });
 
-test('a bad reply is noticed behind a proxy that drops WWW-Authenticate', async () => {
+test("a handler's own 401 is not repeated, where it is the first reply to a launch", async () => {
+  const vk = client({}, good);
+  skip(DUE);
+  expect([(await vk.fetch('/invitation')).status, handled, requests]).toEqual([401, 1, 1]);
+  expect([await statusOf(vk), vk.onExpired.mock.calls]).toEqual([200, []]);
+});
+
+test('behind a proxy that drops WWW-Authenticate, the next request recovers', async () => {
   const direct = globalThis.fetch;
-  const proxy = jest.spyOn(globalThis, 'fetch').mockImplementation(async (request) => {
+  jest.spyOn(globalThis, 'fetch').mockImplementation(async (request) => {
     const response = await direct(request);
     return new Response(response.body, { status: response.status });
   });
   const vk = badOnce();
   expect(await statusOf(vk)).toBe(200);
   skip(DUE);
-  expect([await statusOf(vk), handled, proxy.mock.calls.length]).toEqual([200, 2, 3]);
+  expect([await statusOf(vk), await statusOf(vk), requests]).toEqual([401, 200, 3]);
 });
 
 const GRAPHQL = {
