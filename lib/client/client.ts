@@ -19,9 +19,8 @@ export function createVkClient(options: VkClientOptions = {}): VkClient {
   const header = options.header?.trim() || 'authorization';
   const isStandard = header.toLowerCase() === 'authorization';
   /** Of replies that the caller already has, and that may hold a refusal. */
-  const reads = new Set<
-    Promise<unknown>
-  >(); /** The launches that have had a reply other than a 401. */
+  const reads = new Set<Promise<unknown>>();
+  /** The launches that have had a reply other than a 401. */
   const served = new Set<string>();
 
   async function send(request: Request, launch: string): Promise<Response> {
