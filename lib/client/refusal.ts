@@ -43,11 +43,11 @@ export async function refusalIn401(
 ): Promise<Refusal | undefined> {
   const text = await peek(response);
   const code = CODES.find((one) => text.includes(`"${one}"`));
-  if (code === INVALID && !response.headers.has('www-authenticate')) {
+  const body = code && parse(text);
+  if (body && code === INVALID && !response.headers.has('www-authenticate')) {
     // Either a handler says this of some other launch, or a proxy has dropped the guard's header.
     return wasServed ? undefined : { code, canRepeat: false };
   }
-  const body = code && parse(text);
   // Before a redirect, the request may have had its effect.
   if (body) return { code, canRepeat: body.errorCode === code && !response.redirected };
   return seemsExpired && !text.includes(INVALID) ? { code: EXPIRED, canRepeat: false } : undefined;

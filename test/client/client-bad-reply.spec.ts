@@ -192,6 +192,15 @@ test('behind a proxy that drops WWW-Authenticate, the next request recovers', as
   expect([await statusOf(vk), await statusOf(vk), requests]).toEqual([401, 200, 3]);
 });
 
+test('a 401 that is not JSON, and only quotes the code, drops no launch', async () => {
+  const vk = client({}, good);
+  skip(DUE);
+  const renewed = await vk.getLaunch();
+  const page = new Response('<p>The upstream said "VK_LAUNCH_INVALID".</p>', { status: 401 });
+  jest.spyOn(globalThis, 'fetch').mockResolvedValueOnce(page);
+  expect([await statusOf(vk), await vk.getLaunch()]).toEqual([401, renewed]);
+});
+
 const GRAPHQL = {
   method: 'POST',
   headers: { 'Content-Type': 'application/json' },
