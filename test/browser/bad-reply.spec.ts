@@ -99,6 +99,16 @@ describe.each([
   });
 });
 
+test('axios recovers behind an earlier interceptor that unwraps the data', async () => {
+  const isSpoilt = await spoilNextReply();
+  const app = await openAged('axios', 3541);
+  const replies = await app.evaluate(`(async () => {
+    examples.http.interceptors.response.handlers.unshift({ fulfilled: ({ data }) => data });
+    return [(await examples.http.get('/me')).status, await examples.http.get('/me')];
+  })()`);
+  expect([replies, isSpoilt()]).toEqual([[200, { id: 42 }], true]);
+});
+
 test.each(['fetch', 'axios', 'subscription'])(
   'with a wrong key on the server, %s is refused, and the bridge is asked once',
   async (kind) => {
