@@ -27,7 +27,7 @@ import { WsAdapter } from '@nestjs/platform-ws';
 import { SubscribeMessage, WebSocketGateway, WebSocketServer } from '@nestjs/websockets';
 import { VkAuthModule, VkLaunchGuard, VkPublic, VkSocketAuth } from 'nestjs-vk-auth';
 import { VkPaymentWebhook } from 'nestjs-vk-auth/payments';
-import { boot, GLOBAL_GUARD } from '../support/apps.js';
+import { boot, GLOBAL_GUARD, isSlownessWarning } from '../support/apps.js';
 import { outcomeOfBoot, Role, SILENT, stops, warns } from '../support/boot-outcome.js';
 import { outcomeOf, post } from '../support/graphql-client.js';
 import { APP, launch } from '../support/launches.js';
@@ -513,7 +513,7 @@ test("Nest's preview mode has nothing to warn of", async () => {
   @Module({ imports: [VkAuthModule.forRoot(APP)] })
   class AppModule {}
   const problems = [];
-  const note = (text) => problems.push(text);
+  const note = (text) => isSlownessWarning(text) || problems.push(text);
   const logger = { log() {}, warn: note, error: note };
   const app = await NestFactory.create(AppModule, { preview: true, logger, abortOnError: false });
   await app.init();

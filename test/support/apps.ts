@@ -30,10 +30,8 @@ export async function boot(
   const logger = Object.fromEntries(
     levels.map((level) => [
       level,
-      // Nest 10 warns of its own slowness on a busy machine.
       (...parts) =>
-        /ms to serialize/.test(String(parts[0])) ||
-        logs.push({ level, text: parts.map(String).join(' ') }),
+        isSlownessWarning(parts[0]) || logs.push({ level, text: parts.map(String).join(' ') }),
     ]),
   );
   const module = await override(Test.createTestingModule(metadata)).setLogger(logger).compile();
@@ -58,3 +56,6 @@ export async function boot(
 }
 
 export const headersOf = (launch) => (launch ? { authorization: launch.authorization } : {});
+
+/** Nest 10 warns of its own slowness on a busy machine. */
+export const isSlownessWarning = (text) => /ms to serialize/.test(String(text));
