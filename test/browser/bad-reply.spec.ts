@@ -5,6 +5,8 @@ import { log, openApp, page, spoilNextReply, startPackedDev } from '../support/b
 import { CALLS, startFrontEnd } from '../support/front-end.js';
 import { APP_ENV } from '../support/launches.js';
 
+const DRAFT = { config: { url: 'https://', headers: {} } };
+
 @Controller('me')
 class MeController {
   @Get()
@@ -15,6 +17,11 @@ class MeController {
   @Get('open')
   @VkPublic()
   open() {}
+
+  @Get('draft')
+  draft() {
+    return DRAFT;
+  }
 
   @Get('invitation')
   invitation() {
@@ -107,6 +114,15 @@ test('axios recovers behind an earlier interceptor that unwraps the data', async
     return [(await examples.http.get('/me')).status, await examples.http.get('/me')];
   })()`);
   expect([replies, isSpoilt()]).toEqual([[200, { id: 42 }], true]);
+});
+
+test('axios passes on unwrapped data that looks like a response', async () => {
+  const app = await openAged('axios', 0);
+  const reply = await app.evaluate(`(() => {
+    examples.http.interceptors.response.handlers.unshift({ fulfilled: ({ data }) => data });
+    return examples.http.get('/me/draft');
+  })()`);
+  expect(reply).toEqual(DRAFT);
 });
 
 test.each(['fetch', 'axios', 'subscription'])(
